@@ -1,0 +1,26 @@
+cmake_minimum_required(VERSION 3.18)
+project(curvex VERSION 0.1.0 LANGUAGES C CXX)
+
+option(CURVEX_CORE_ONLY "Build only rules, elements and manifolds, which need deal.II alone" OFF)
+option(CURVEX_TESTS "Build the tests" ON)
+option(CURVEX_WERROR "Treat compiler warnings as errors" OFF)
+option(CURVEX_UNITY "Compile each folder as one unit: fastest once; OFF is faster when editing" ON)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Release or Debug, as for deal.II" FORCE)
+endif()
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+include(cmake/dependencies.cmake)
+include(cmake/targets.cmake)
+
+add_subdirectory(source)
+if(NOT CURVEX_CORE_ONLY)
+  add_subdirectory(applications)
+endif()
+if(CURVEX_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

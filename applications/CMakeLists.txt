@@ -1,0 +1,9 @@
+# Each folder NAME holds the program curvex-NAME.
+
+file(GLOB mains RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS */main.cc)
+foreach(main IN LISTS mains)
+  get_filename_component(name ${main} DIRECTORY)
+  add_executable(curvex-${name})
+  curvex_sources(curvex-${name} ${name})
+  target_link_libraries(curvex-${name} PRIVATE curvex::curvex CLI11::CLI11 Eigen3::Eigen)
+endforeach()

@@ -1,0 +1,59 @@
+# Settings that all of the project's own targets share.
+
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_EXTENSIONS OFF)
+
+find_program(CCACHE ccache)
+if(CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
+  set(CMAKE_CXX_COMPILER_LAUNCHER ${CMAKE_COMMAND} -E env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR}
+      CCACHE_SLOPPINESS=pch_defines,time_macros,include_file_mtime,include_file_ctime ${CCACHE})
+endif()
+
+# The default linker takes ten times as long over deal.II's libraries.
+include(CheckLinkerFlag)
+check_linker_flag(CXX -fuse-ld=mold CURVEX_HAVE_MOLD)
+
+function(curvex_flags target)
+  target_compile_options(${target} PRIVATE -Wall -Wextra -fPIC -fno-math-errno
+                         $<$<CONFIG:Release>:-O2 -ftree-vectorize>
+                         $<$<BOOL:${CURVEX_WERROR}>:-Werror>)
+  target_link_options(${target} PRIVATE $<$<BOOL:${CURVEX_HAVE_MOLD}>:-fuse-ld=mold>)
+  set_target_properties(${target} PROPERTIES DEFINE_SYMBOL "")
+endfunction()
+
+if(NOT CURVEX_UNITY)
+  file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/precompiled.cc CONTENT "")
+  add_library(curvex_precompiled OBJECT ${PROJECT_BINARY_DIR}/precompiled.cc)
+  curvex_flags(curvex_precompiled)
+  target_link_libraries(curvex_precompiled PRIVATE curvex_deal_ii)
+  target_precompile_headers(curvex_precompiled PRIVATE
+    <deal.II/base/mpi.h> <deal.II/base/quadrature.h> <deal.II/grid/manifold.h>
+    <deal.II/grid/tria.h> <deal.II/grid/tria_accessor.h> <deal.II/grid/tria_iterator.h>
+    <deal.II/dofs/dof_accessor.h> <deal.II/dofs/dof_handler.h> <deal.II/fe/fe_values.h>
+    <deal.II/lac/full_matrix.h> <deal.II/lac/la_parallel_vector.h>)
+endif()
+
+# Gives `target` the .cc files of the given folders, the project's flags and the internal headers,
+# which lie beside the sources. Files in a folder named `plain` include no deal.II header, and are
+# compiled one by one.
+function(curvex_sources target)
+  curvex_flags(${target})
+  target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR}/source)
+  list(TRANSFORM ARGN APPEND /*.cc OUTPUT_VARIABLE patterns)
+  file(GLOB_RECURSE files CONFIGURE_DEPENDS ${patterns})
+  target_sources(${target} PRIVATE ${files})
+  foreach(file IN LISTS files)
+    file(RELATIVE_PATH path ${CMAKE_CURRENT_SOURCE_DIR} ${file})
+    string(REGEX MATCH "^[^/]*" folder ${path})
+    if(path MATCHES "/plain/")
+      set_source_files_properties(${file} PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
+    else()
+      set_source_files_properties(${file} PROPERTIES UNITY_GROUP ${folder})
+    endif()
+  endforeach()
+  if(CURVEX_UNITY)
+    set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+  else()
+    target_precompile_headers(${target} REUSE_FROM curvex_precompiled)
+  endif()
+endfunction()

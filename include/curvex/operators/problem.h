@@ -1,0 +1,67 @@
+#ifndef CURVEX_OPERATORS_PROBLEM_H
+#define CURVEX_OPERATORS_PROBLEM_H
+
+#include <curvex/operators/field.h>
+
+#include <map>
+#include <vector>
+
+namespace curvex
+{
+  /** The data of -div(diffusion grad u) + reaction u = source in a part of the domain. */
+  template <int dim>
+  struct Material
+  {
+    /** One entry, the diagonal, or a symmetric tensor row by row. It must be positive definite. */
+    std::vector<Field<dim>> diffusion = {1.};
+    Field<dim> reaction;
+    Field<dim> source;
+    /**
+     * This material's outward flux on its faces to other materials. The fluxes of the two sides add
+     * up to a source on the face, which a manufactured solution needs where the diffusion jumps.
+     */
+    std::optional<Field<dim>> interface_flux;
+  };
+
+  enum class Condition
+  {
+    /** u = value. */
+    dirichlet,
+    /** n . diffusion grad u = value. */
+    neumann,
+    /** n . diffusion grad u + coefficient u = value. */
+    robin
+  };
+
+  template <int dim>
+  struct BoundaryCondition
+  {
+    Condition condition = Condition::dirichlet;
+    Field<dim> value;
+    Field<dim> coefficient;
+  };
+
+  /** A second-order elliptic boundary value problem. Ids that are not listed take the defaults. */
+  template <int dim>
+  struct Problem
+  {
+    Material<dim> default_material;
+    std::map<dealii::types::material_id, Material<dim>> materials;
+    BoundaryCondition<dim> default_boundary;
+    std::map<dealii::types::boundary_id, BoundaryCondition<dim>> boundaries;
+
+    const Material<dim> &material(const dealii::types::material_id id) const
+    {
+      const auto entry = materials.find(id);
+      return entry == materials.end() ? default_material : entry->second;
+    }
+
+    const BoundaryCondition<dim> &boundary(const dealii::types::boundary_id id) const
+    {
+      const auto entry = boundaries.find(id);
+      return entry == boundaries.end() ? default_boundary : entry->second;
+    }
+  };
+} // namespace curvex
+
+#endif

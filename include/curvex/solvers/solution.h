@@ -1,0 +1,49 @@
+#ifndef CURVEX_SOLVERS_SOLUTION_H
+#define CURVEX_SOLVERS_SOLUTION_H
+
+#include <curvex/geometry/mesh_geometry.h>
+#include <curvex/polynomials/element_family.h>
+
+#include <cstdint>
+#include <memory>
+
+namespace curvex
+{
+  namespace internal
+  {
+    template <int dim>
+    struct DiscreteFunction;
+  }
+
+  /** A finite element function. It refers to its geometry, which must outlive it. */
+  template <int dim>
+  class Solution
+  {
+  public:
+    explicit Solution(std::shared_ptr<const internal::DiscreteFunction<dim>> function);
+
+    const MeshGeometry<dim> &get_geometry() const;
+    ElementFamily get_element() const;
+    unsigned int get_degree() const;
+
+    /** The number of degrees of freedom on all ranks, those with Dirichlet values included. */
+    std::uint64_t n_dofs() const;
+
+    /** The values on a locally owned cell at the reference cell's nodes, in deal.II's order. */
+    std::vector<double> nodal_values(unsigned int active_cell_index) const;
+
+    /** The solver's iterations; 0 after a direct solve. */
+    unsigned int iterations = 0;
+
+    /** What the user should know about this solution, such as that its mean was set to zero. */
+    std::vector<std::string> notices;
+
+    /** For the library's own use. */
+    const internal::DiscreteFunction<dim> &get_function() const { return *function; }
+
+  private:
+    std::shared_ptr<const internal::DiscreteFunction<dim>> function;
+  };
+} // namespace curvex
+
+#endif

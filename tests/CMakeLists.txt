@@ -1,0 +1,63 @@
+find_package(GTest REQUIRED)
+# The system's interpreter comes first, since it is the one that sees the system's VTK.
+find_program(CURVEX_PYTHON python3 HINTS /usr/bin REQUIRED)
+
+# Open MPI refuses root, and more ranks than cores, unless told otherwise.
+set(test_environment
+    OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
+    OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_hwloc_base_binding_policy=none
+    PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
+    PYTHONDONTWRITEBYTECODE=1 CURVEX_BIN=${CMAKE_RUNTIME_OUTPUT_DIRECTORY}
+    CURVEX_MPIEXEC=${DEAL_II_MPIEXEC})
+
+function(curvex_add_test name label processors)
+  add_test(NAME ${name} COMMAND ${ARGN})
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${test_environment}" LABELS ${label}
+                       PROCESSORS ${processors} TIMEOUT 900)
+endfunction()
+
+add_library(test_main OBJECT)
+curvex_sources(test_main support)
+target_link_libraries(test_main PUBLIC curvex::core GTest::gtest)
+target_include_directories(test_main PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+
+# One program for each layer. Suites whose names end in `Parallel` run on 2 and 3 ranks too.
+function(curvex_add_layer layer library)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${layer}/*.cc)
+  if(NOT sources)
+    return()
+  endif()
+  add_executable(${layer}_tests)
+  curvex_sources(${layer}_tests ${layer})
+  target_link_libraries(${layer}_tests PRIVATE test_main ${library})
+  set_target_properties(${layer}_tests PROPERTIES
+                        RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+  curvex_add_test(${layer} library 1 ${layer}_tests)
+  foreach(ranks IN LISTS ARGN)
+    curvex_add_test(${layer}.${ranks}_ranks library ${ranks}
+                    ${DEAL_II_MPIEXEC} ${DEAL_II_MPIEXEC_NUMPROC_FLAG} ${ranks}
+                    $<TARGET_FILE:${layer}_tests> --gtest_filter=*Parallel.*)
+  endforeach()
+endfunction()
+
+curvex_add_layer(polynomials curvex::core)
+curvex_add_layer(quadrature curvex::core)
+curvex_add_layer(fe curvex::core)
+curvex_add_layer(geometry curvex::core)
+
+if(CURVEX_CORE_ONLY)
+  return()
+endif()
+
+curvex_add_layer(grid curvex::curvex 2 3)
+curvex_add_layer(operators curvex::curvex 2 3)
+curvex_add_layer(solvers curvex::curvex 2 3)
+curvex_add_layer(study curvex::curvex)
+
+# The programs, run as a user runs them.
+file(GLOB scripts CONFIGURE_DEPENDS applications/test_*.py)
+foreach(script IN LISTS scripts)
+  get_filename_component(name ${script} NAME_WE)
+  string(REPLACE test_ applications. name ${name})
+  curvex_add_test(${name} applications 1 ${CURVEX_PYTHON} ${script} -v)
+endforeach()
