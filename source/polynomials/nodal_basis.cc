@@ -14,6 +14,25 @@ namespace curvex::internal
   {
     /** Nodes are told apart by coordinates that differ by more than this. */
     constexpr double node_tolerance = 1e-10;
+
+    /** Whether the nodes are closed under reflections that generate the cell's symmetries. */
+    template <int dim>
+    bool is_symmetric(const CellShape shape, const std::vector<Point<dim>> &nodes)
+    {
+      for (const Point<dim> &node : nodes)
+        for (unsigned int d = 0; d < dim; ++d)
+        {
+          Point<dim> image = node;
+          if (d > 0)
+            std::swap(image[0], image[d]);
+          else
+            image[0] = shape == CellShape::simplex ? vertex_weights(shape, node)[0] : 1 - node[0];
+          if (std::none_of(nodes.begin(), nodes.end(),
+                           [&](const Point<dim> &p) { return p.distance(image) < node_tolerance; }))
+            return false;
+        }
+      return true;
+    }
   } // namespace
 
   template <int dim>
@@ -37,7 +56,7 @@ namespace curvex::internal
             weights.push_back(given_weights[i]);
         }
       }
-    AssertThrow(sorted.size() == nodes.size() && first_node(dim, 1) == nodes.size(),
+    AssertThrow(sorted.size() == nodes.size() && is_symmetric(shape, nodes),
                 ExcFailure("The nodes of an element must be symmetric and lie in its cell."));
     nodes = sorted;
 
