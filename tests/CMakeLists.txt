@@ -50,6 +50,8 @@ if(CURVEX_CORE_ONLY)
 endif()
 
 curvex_add_layer(grid curvex::curvex 2 3)
+target_include_directories(grid_tests SYSTEM PRIVATE ${GMSH_INCLUDE_DIR})
+target_link_libraries(grid_tests PRIVATE ${GMSH_LIBRARY})
 curvex_add_layer(operators curvex::curvex 2 3)
 curvex_add_layer(solvers curvex::curvex 2 3)
 curvex_add_layer(study curvex::curvex)

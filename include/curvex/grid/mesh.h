@@ -10,6 +10,10 @@
 
 namespace curvex
 {
+  /** The boundary id of the faces where a rank's ghost cells end and the mesh goes on. */
+  constexpr dealii::types::boundary_id end_of_ghost_layer =
+      dealii::numbers::internal_face_boundary_id - 1;
+
   /**
    * One more refinement, of randomly chosen triangles only. A chosen cell is cut into four, and its
    * neighbours into two, three or four, so that no node hangs.
@@ -26,13 +30,14 @@ namespace curvex
    * not depend on the number of ranks.
    *
    * The triangulation is a parallel::fullydistributed::Triangulation of one level, whose owned
-   * cells follow a space-filling curve, or a parallel::distributed::Triangulation for a mesh of
-   * straight quadrilaterals alone. It has boundary and material ids (see PhysicalGroups), and no
-   * manifolds: MeshGeometry curves it, from get_shapes() and get_file_nodes().
+   * cells come first and follow a space-filling curve. Only the generated annulus of quadrilaterals
+   * is a parallel::distributed::Triangulation. It has boundary and material ids (see
+   * PhysicalGroups), and no manifold ids: MeshGeometry curves it, from get_shapes() and
+   * get_file_nodes().
    *
    * Refinement cuts a cell into 2^dim. A new vertex lies on the boundary's shape if it has one, and
-   * else on the mesh file's curved cell. Tetrahedra fall into finitely many similarity classes
-   * (Bey, Computing 55, 1995), so their quality stays bounded.
+   * else on the mesh file's curved cell. The octahedron inside a tetrahedron is cut along its
+   * shortest diagonal, which keeps the quality of the cells bounded.
    */
   template <int dim>
   class Mesh

@@ -1,0 +1,72 @@
+#include <curvex/base/exceptions.h>
+#include <curvex/grid/mesh.h>
+
+#include <deal.II/grid/tria_accessor.h>
+#include <deal.II/grid/tria_iterator.h>
+
+#include <base/collective.h>
+#include <grid/cell_curves.h>
+#include <grid/distribution.h>
+#include <grid/mesh_source.h>
+#include <grid/piece_triangulation.h>
+
+namespace curvex
+{
+  template <int dim>
+  Mesh<dim>::Mesh(const MeshDescription &description, const unsigned int refinements,
+                  const BoundaryShapes<dim> &given_shapes, const RandomRefinement &random)
+      : groups(description.get_groups())
+  {
+    using internal::on_all_ranks;
+    AssertThrow(description.dimension() == dim,
+                on_all_ranks(ExcInput("The mesh has dimension ", description.dimension(),
+                                      ", where dimension ", dim, " is asked for.")));
+    AssertThrow(random.fraction >= 0 && random.fraction <= 1,
+                on_all_ranks(ExcInput("The fraction of cells to refine at random must be from 0 "
+                                      "to 1, not ",
+                                      random.fraction, ".")));
+    const bool at_random = random.fraction > 0;
+    AssertThrow(!at_random || (dim == 2 && description.n_quadrilaterals(refinements) == 0),
+                on_all_ranks(ExcInput("Random refinement needs a mesh of triangles alone.")));
+    description.check_size(refinements);
+    description.check_size(refinements + at_random);
+
+    const auto &source =
+        dynamic_cast<const internal::MeshSourceIn<dim> &>(description.get_source());
+    const MPI_Comm communicator = source.communicator;
+    shapes = source.shapes;
+    for (const auto &[id, shape] : given_shapes)
+      if (shape)
+        shapes[id] = shape;
+
+    triangulation = source.make_forest(refinements, shapes);
+    if (triangulation)
+    {
+      for (const auto &cell : triangulation->active_cell_iterators())
+        if (cell->is_locally_owned())
+          for (const unsigned int v : cell->vertex_indices())
+            for (unsigned int w = 0; w < v; ++w)
+              diameter = std::max(diameter, cell->vertex(v).distance(cell->vertex(w)));
+    }
+    else
+    {
+      internal::MeshPiece<dim> piece = source.make_piece(refinements, shapes);
+      if constexpr (dim == 2)
+        if (at_random)
+          internal::refine_pieces_at_random(piece, random, shapes, communicator);
+      const auto finish = [&]
+      {
+        internal::sort_along_curve(piece, dealii::Utilities::MPI::this_mpi_process(communicator));
+        file_nodes = internal::file_nodes_of(piece);
+        for (const internal::PieceCell &cell : piece.cells)
+          diameter = std::max(diameter, piece.diameter(cell));
+      };
+      internal::collectively(communicator, finish);
+      triangulation = internal::triangulation_of(std::move(piece), communicator);
+    }
+    diameter = dealii::Utilities::MPI::max(diameter, communicator);
+  }
+
+  template class Mesh<2>;
+  template class Mesh<3>;
+} // namespace curvex

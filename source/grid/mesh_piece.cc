@@ -1,0 +1,139 @@
+#include <grid/mesh_piece.h>
+
+#include <algorithm>
+#include <numeric>
+#include <unordered_map>
+
+namespace curvex::internal
+{
+  template <int dim>
+  MeshPiece<dim> MeshPiece<dim>::subset(const std::vector<unsigned int> &indices) const
+  {
+    MeshPiece part;
+    part.degree = degree;
+    part.cells.reserve(indices.size());
+    std::vector<unsigned int> new_vertex(vertices.size(), no_index);
+    std::unordered_map<unsigned int, unsigned int> new_first_shift;
+    for (const unsigned int index : indices)
+    {
+      PieceCell &cell = part.cells.emplace_back(cells[index]);
+      for (unsigned int v = 0; v < cell.n_vertices; ++v)
+      {
+        unsigned int &number = new_vertex[cell.vertices[v]];
+        if (number == no_index)
+        {
+          number = part.vertices.size();
+          part.vertices.push_back(vertices[cell.vertices[v]]);
+        }
+        cell.vertices[v] = number;
+      }
+      if (cell.curve == no_index)
+        continue;
+
+      CellCurve<dim> &curve = part.curves.emplace_back(curves[cell.curve]);
+      cell.curve = part.curves.size() - 1;
+      if (curve.n_shifts == 0)
+        continue;
+      const auto [entry, is_new] = new_first_shift.emplace(curve.first_shift, part.shifts.size());
+      const auto first = shifts.begin() + curve.first_shift;
+      if (is_new)
+        part.shifts.insert(part.shifts.end(), first, first + curve.n_shifts);
+      curve.first_shift = entry->second;
+    }
+    return part;
+  }
+
+  template <int dim>
+  void MeshPiece<dim>::keep_cells_around(const unsigned int rank)
+  {
+    std::vector<bool> touched(vertices.size());
+    for (const PieceCell &cell : cells)
+      for (unsigned int v = 0; v < cell.n_vertices && cell.owner == rank; ++v)
+        touched[cell.vertices[v]] = true;
+
+    std::vector<unsigned int> kept;
+    for (unsigned int c = 0; c < cells.size(); ++c)
+      if (std::any_of(cells[c].vertices.begin(), cells[c].vertices.begin() + cells[c].n_vertices,
+                      [&](const unsigned int vertex) { return touched[vertex]; }))
+        kept.push_back(c);
+    if (kept.size() < cells.size())
+      *this = subset(kept);
+  }
+
+  template <int dim>
+  double MeshPiece<dim>::determinant(const std::array<unsigned int, 4> &simplex) const
+  {
+    dealii::Tensor<2, dim> edges;
+    for (unsigned int d = 0; d < dim; ++d)
+      edges[d] = vertices[simplex[d + 1]] - vertices[simplex[0]];
+    return dealii::determinant(edges);
+  }
+
+  template <int dim>
+  std::pair<double, double> MeshPiece<dim>::jacobian_range(const PieceCell &cell) const
+  {
+    const auto &v = cell.vertices;
+    const double first = determinant(v);
+    if (cell.n_vertices == dim + 1)
+      return {first, first};
+    return std::minmax({first, determinant({v[1], v[3], v[0]}), determinant({v[3], v[2], v[1]}),
+                        determinant({v[2], v[0], v[3]})});
+  }
+
+  template <int dim>
+  double MeshPiece<dim>::diameter(const PieceCell &cell) const
+  {
+    double square = 0;
+    for (unsigned int v = 0; v < cell.n_vertices; ++v)
+      for (unsigned int w = 0; w < v; ++w)
+        square = std::max(square,
+                          vertices[cell.vertices[v]].distance_square(vertices[cell.vertices[w]]));
+    return std::sqrt(square);
+  }
+
+  template <int dim>
+  dealii::Point<dim> MeshPiece<dim>::center(const PieceCell &cell) const
+  {
+    dealii::Point<dim> sum;
+    for (unsigned int v = 0; v < cell.n_vertices; ++v)
+      sum += vertices[cell.vertices[v]];
+    return sum / double(cell.n_vertices);
+  }
+
+  template <int dim>
+  std::vector<HalfFace> sorted_faces(const MeshPiece<dim> &piece)
+  {
+    const auto for_all_faces = [&](const auto &visit)
+    {
+      for (unsigned int c = 0; c < piece.cells.size(); ++c)
+      {
+        const Entities &faces = faces_of<dim>(piece.cells[c]);
+        for (unsigned int f = 0; f < faces.size(); ++f)
+        {
+          HalfFace face{{no_index, no_index, no_index}, c, f};
+          for (unsigned int v = 0; v < dim; ++v)
+            face.vertices[v] = piece.cells[c].vertices[faces[f][v]];
+          std::sort(face.vertices.begin(), face.vertices.end());
+          visit(face);
+        }
+      }
+    };
+
+    // A counting sort by the first vertex leaves short runs to sort by the others.
+    std::vector<std::size_t> next(piece.vertices.size() + 1);
+    for_all_faces([&](const HalfFace &face) { ++next[face.vertices[0] + 1]; });
+    std::partial_sum(next.begin(), next.end(), next.begin());
+    std::vector<HalfFace> faces(next.back());
+    for_all_faces([&](const HalfFace &face) { faces[next[face.vertices[0]]++] = face; });
+    for (std::size_t v = 0; v < piece.vertices.size(); ++v)
+      std::sort(faces.begin() + (v == 0 ? 0 : next[v - 1]), faces.begin() + next[v],
+                [](const HalfFace &a, const HalfFace &b)
+                { return std::tie(a.vertices, a.cell) < std::tie(b.vertices, b.cell); });
+    return faces;
+  }
+
+  template struct MeshPiece<2>;
+  template struct MeshPiece<3>;
+  template std::vector<HalfFace> sorted_faces(const MeshPiece<2> &);
+  template std::vector<HalfFace> sorted_faces(const MeshPiece<3> &);
+} // namespace curvex::internal

@@ -1,0 +1,121 @@
+#ifndef CURVEX_GRID_MESH_PIECE_H
+#define CURVEX_GRID_MESH_PIECE_H
+
+#include <deal.II/base/point.h>
+#include <deal.II/base/types.h>
+
+#include <polynomials/cell_shape.h>
+
+#include <array>
+#include <cstdint>
+#include <vector>
+
+namespace curvex::internal
+{
+  constexpr unsigned int no_index = dealii::numbers::invalid_unsigned_int;
+  constexpr dealii::types::boundary_id inner_face = dealii::numbers::internal_face_boundary_id;
+
+  /** A positively oriented triangle, quadrilateral or tetrahedron, numbered as deal.II does. */
+  struct PieceCell
+  {
+    /** The same on any number of ranks. Child k of cell i is 2^dim i + k. */
+    std::uint64_t id = 0;
+    std::array<unsigned int, 4> vertices{};
+    std::array<dealii::types::boundary_id, 4> faces{inner_face, inner_face, inner_face, inner_face};
+    dealii::types::material_id material = 0;
+    unsigned int owner = 0;
+    /** Its entry in MeshPiece::curves, if it has one. */
+    unsigned int curve = no_index;
+    /** Also the number of faces. */
+    unsigned int n_vertices = 0;
+  };
+
+  /** The shapes that an edge lies on. */
+  template <int dim>
+  struct EdgeShapes
+  {
+    bool empty() const { return ids[0] == inner_face; }
+
+    /** Ascending; inner_face for none. */
+    std::array<dealii::types::boundary_id, 2> ids{inner_face, inner_face};
+    /** The unit normal of a flat boundary face at this edge, or zero. */
+    dealii::Tensor<1, dim> flat_normal;
+  };
+
+  /** How far a mesh file puts an equispaced node from its place in the straight cell. */
+  template <int dim>
+  struct NodeShift
+  {
+    /** The degree times the node's barycentrics; in a quadrilateral, times 1 - x, x, 1 - y, y. */
+    std::array<unsigned char, 4> index{};
+    dealii::Tensor<1, dim> shift;
+  };
+
+  /** What refinement must know of a cell that touches a shape, or that the mesh file curves. */
+  template <int dim>
+  struct CellCurve
+  {
+    std::array<EdgeShapes<dim>, 2 * dim> edges;
+    /** The range of MeshPiece::shifts that curves the file's cell in which this one lies. */
+    unsigned int first_shift = 0, n_shifts = 0;
+    /** Where the vertices are in the reference cell of the file's cell. */
+    std::array<dealii::Point<dim>, 4> unit_vertices;
+  };
+
+  /**
+   * A whole mesh, or one rank's cells and the ghost cells that share a vertex with them. A cell
+   * carries all that is needed to refine it, so that ranks refine alike without communicating.
+   */
+  template <int dim>
+  struct MeshPiece
+  {
+    /** The cells with these indices, in this order, and the vertices in the order of first use. */
+    MeshPiece subset(const std::vector<unsigned int> &indices) const;
+
+    /** Drops the cells that share no vertex with a cell of @p rank. */
+    void keep_cells_around(unsigned int rank);
+
+    /** dim! times the signed measure of the simplex of these vertices. */
+    double determinant(const std::array<unsigned int, 4> &simplex) const;
+
+    /** The least and the greatest Jacobian determinant of the straight cell. */
+    std::pair<double, double> jacobian_range(const PieceCell &cell) const;
+
+    double diameter(const PieceCell &cell) const;
+
+    dealii::Point<dim> center(const PieceCell &cell) const;
+
+    std::vector<dealii::Point<dim>> vertices;
+    std::vector<PieceCell> cells;
+    std::vector<CellCurve<dim>> curves;
+    std::vector<NodeShift<dim>> shifts;
+    /** The degree of the mesh file's cells. */
+    unsigned int degree = 1;
+  };
+
+  template <int dim>
+  const Entities &faces_of(const PieceCell &cell)
+  {
+    return entities<dim>(shape_of<dim>(cell.n_vertices))[dim - 1];
+  }
+
+  template <int dim>
+  const Entities &edges_of(const PieceCell &cell)
+  {
+    return entities<dim>(shape_of<dim>(cell.n_vertices))[1];
+  }
+
+  /** One cell's side of a face. */
+  struct HalfFace
+  {
+    /** Ascending; in 2D the last is no_index. */
+    std::array<unsigned int, 3> vertices;
+    unsigned int cell, face;
+  };
+
+  /** All cells' faces, sorted by their vertices, so that the sides of one face are adjacent. */
+  template <int dim>
+  std::vector<HalfFace> sorted_faces(const MeshPiece<dim> &piece);
+} // namespace curvex::internal
+
+#endif

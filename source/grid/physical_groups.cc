@@ -1,0 +1,97 @@
+#include <curvex/base/exceptions.h>
+#include <curvex/grid/physical_groups.h>
+
+#include <base/text_file.h>
+
+#include <algorithm>
+#include <set>
+
+namespace curvex
+{
+  namespace
+  {
+    using GroupList = std::vector<PhysicalGroup>;
+
+    /** Several groups may have one name. */
+    GroupList groups_called(const GroupList &groups, const std::string &name)
+    {
+      GroupList by_name, by_number;
+      const std::optional<double> number = internal::parse_number(name);
+      for (const PhysicalGroup &group : groups)
+        if (!name.empty() && group.name == name)
+          by_name.push_back(group);
+        else if (number == group.tag)
+          by_number.push_back(group);
+      return by_name.empty() ? by_number : by_name;
+    }
+
+    std::string group_title(const PhysicalGroup &group)
+    {
+      return group.name.empty() ? std::to_string(group.tag) : '"' + group.name + '"';
+    }
+
+    std::string list_of_groups(const GroupList &groups)
+    {
+      std::vector<std::string> titles;
+      for (const PhysicalGroup &group : groups)
+        titles.push_back(group_title(group) +
+                         (group.name.empty() ? "" : " (" + std::to_string(group.tag) + ")") +
+                         (group.ids.empty() && group.has_interior_faces ? " [interior]" : ""));
+      return titles.empty() ? "It has no tagged ones." : "It has: " + internal::join(titles) + ".";
+    }
+
+    std::vector<unsigned int> ids_of_groups(const GroupList &groups, const std::string &name,
+                                            const std::string &kind, const GroupList &others,
+                                            const std::string &other_kind)
+    {
+      const GroupList found = groups_called(groups, internal::trimmed(name));
+      const bool other = !groups_called(others, internal::trimmed(name)).empty();
+      AssertThrow(!found.empty(),
+                  ExcInput("The mesh has no ", kind, " \"", name, "\"",
+                           other ? "; that is a " + other_kind : "", ". ", list_of_groups(groups)));
+
+      std::set<unsigned int> ids;
+      for (const PhysicalGroup &group : found)
+        ids.insert(group.ids.begin(), group.ids.end());
+      AssertThrow(!ids.empty() || !found[0].has_interior_faces,
+                  ExcInput("The faces of \"", name,
+                           "\" are interior: they lie between cells, and only the mesh's boundary "
+                           "takes a condition or a shape. ",
+                           list_of_groups(groups)));
+      AssertThrow(!ids.empty(), ExcInput("The mesh's ", kind, " \"", name,
+                                         "\" has no part in any cell. ", list_of_groups(groups)));
+      return {ids.begin(), ids.end()};
+    }
+
+    std::string name_of_id(const GroupList &groups, const unsigned int id)
+    {
+      std::vector<std::string> titles;
+      for (const PhysicalGroup &group : groups)
+        if (std::binary_search(group.ids.begin(), group.ids.end(), id))
+          titles.push_back(group_title(group));
+      return titles.empty() ? "untagged" : internal::join(titles, " and ");
+    }
+  } // namespace
+
+  std::vector<dealii::types::boundary_id>
+  PhysicalGroups::boundary_ids(const std::string &name) const
+  {
+    return ids_of_groups(boundaries, name, "boundary", materials, "material");
+  }
+
+  std::vector<dealii::types::material_id>
+  PhysicalGroups::material_ids(const std::string &name) const
+  {
+    return ids_of_groups(materials, name, "material", boundaries, "boundary");
+  }
+
+  std::string PhysicalGroups::boundary_name(const dealii::types::boundary_id id) const
+  {
+    return name_of_id(boundaries, id);
+  }
+
+  std::string PhysicalGroups::material_name(const dealii::types::material_id id) const
+  {
+    return name_of_id(materials, id);
+  }
+} // namespace curvex
