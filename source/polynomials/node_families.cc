@@ -2,7 +2,9 @@
 
 #include <deal.II/base/quadrature_lib.h>
 
+#include <polynomials/lumping.h>
 #include <polynomials/node_families.h>
+#include <polynomials/node_tables.h>
 
 #include <map>
 #include <memory>
@@ -27,6 +29,12 @@ namespace curvex::internal
         nodes.emplace_back();
         for (unsigned int i = 0; i <= n; ++i)
           nodes[n].push_back(family == ElementFamily::lagrange ? 1. * i / n : lobatto.point(i)[0]);
+      }
+      if (family == ElementFamily::cubature)
+      {
+        const NodalBasis<2> &triangle = nodal_basis<2>(family, degree);
+        for (unsigned int i = 1; i < degree; ++i)
+          nodes[degree][i] = triangle.nodes[triangle.first_node(1, 0) + i - 1][0];
       }
       return nodes;
     }
@@ -88,6 +96,30 @@ namespace curvex::internal
       }
       return nodes;
     }
+
+    std::vector<Point<2>> fekete_nodes(const unsigned int degree)
+    {
+      // The recursive nodes have the same boundary, and it comes first.
+      std::vector<Point<2>> nodes = nodal_basis<2>(ElementFamily::spectral, degree).nodes;
+      nodes.resize(3 * degree);
+      for (const Orbit<> &orbit : tabulated_orbits(ElementFamily::fekete, 2, degree))
+        for (const std::vector<double> &lambda : orbit_points(orbit.barycentric))
+          nodes.emplace_back(lambda[1], lambda[2]);
+      return nodes;
+    }
+
+    template <int dim>
+    NodalBasis<dim> make_basis(const ElementFamily family, const unsigned int degree,
+                               const CellShape shape)
+    {
+      if constexpr (dim > 1)
+        if (shape == CellShape::simplex && family == ElementFamily::cubature)
+          return make_lumped_basis<dim>(degree, tabulated_orbits(family, dim, degree));
+      if constexpr (dim == 2)
+        if (shape == CellShape::simplex && family == ElementFamily::fekete)
+          return {shape, degree, degree, fekete_nodes(degree)};
+      return {shape, degree, degree, lattice_nodes<dim>(family, degree, shape)};
+    }
   } // namespace
 
   const char *name_of(const ElementFamily family)
@@ -100,25 +132,28 @@ namespace curvex::internal
   {
     if (family == ElementFamily::spectral || family == ElementFamily::lagrange)
       return dim == 3 ? 10 : 20;
-    return 0;
+    return highest_tabulated_degree(family, std::max(dim, 2U));
   }
 
   template <int dim>
   const NodalBasis<dim> &nodal_basis(const ElementFamily family, const unsigned int degree,
                                      const CellShape shape)
   {
+    AssertThrow(max_degree(family, dim) > 0,
+                ExcInput("There is no ", name_of(family), " element in ", dim,
+                         "D. Use the spectral element."));
     AssertThrow(degree >= 1 && degree <= max_degree(family, dim),
                 ExcInput("The ", name_of(family), " element has degrees 1 to ",
                          max_degree(family, dim), " in ", dim, "D, not ", degree, "."));
-    static std::mutex mutex;
+    // Some bases are built from others.
+    static std::recursive_mutex mutex;
     static std::map<std::tuple<ElementFamily, unsigned int, CellShape>,
                     std::unique_ptr<const NodalBasis<dim>>>
         cache;
     const std::lock_guard lock(mutex);
     auto &basis = cache[{family, degree, shape}];
     if (!basis)
-      basis = std::make_unique<NodalBasis<dim>>(shape, degree, degree,
-                                                lattice_nodes<dim>(family, degree, shape));
+      basis = std::make_unique<NodalBasis<dim>>(make_basis<dim>(family, degree, shape));
     return *basis;
   }
 

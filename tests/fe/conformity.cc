@@ -1,3 +1,4 @@
+#include <curvex/fe/fe_simplex_cubature.h>
 #include <curvex/fe/fe_simplex_spectral.h>
 
 #include <fe/support.h>
@@ -122,12 +123,17 @@ namespace fe_tests
     for (const unsigned int degree : {1, 2, 3, 4, 5, 6, 13, 20})
       check_all_vertex_orders(FE_SimplexSpectral<2>(degree));
     check_all_vertex_orders(FE_SimplexSpectral<2>(5, ElementFamily::lagrange));
+    check_all_vertex_orders(FE_SimplexSpectral<2>(8, ElementFamily::fekete));
+    for (unsigned int degree = 1; degree <= 10; ++degree)
+      check_all_vertex_orders(FE_SimplexCubature<2>(degree));
   }
 
   TEST(Conformity, TwoTetrahedraInAllVertexOrders)
   {
     for (unsigned int degree = 3; degree <= 6; ++degree)
       check_all_vertex_orders(FE_SimplexSpectral<3>(degree));
+    for (unsigned int degree = 2; degree <= 4; ++degree)
+      check_all_vertex_orders(FE_SimplexCubature<3>(degree));
   }
 
   TEST(Conformity, HoldsWithEqualCoordinatesAndAfterRefinement)
@@ -149,5 +155,6 @@ namespace fe_tests
   {
     check_face_numbering(FE_SimplexSpectral<2>(5));
     check_face_numbering(FE_SimplexSpectral<3>(5));
+    check_face_numbering(FE_SimplexCubature<3>(4));
   }
 } // namespace fe_tests

@@ -1,3 +1,4 @@
+#include <curvex/fe/fe_simplex_cubature.h>
 #include <curvex/fe/fe_simplex_spectral.h>
 
 #include <deal.II/fe/fe_system.h>
@@ -103,6 +104,10 @@ namespace fe_tests
       check_reproduction(FE_SimplexSpectral<2>(degree), degree);
     for (const unsigned int degree : {1, 3, 8})
       check_reproduction(FE_SimplexSpectral<2>(degree, ElementFamily::lagrange), degree);
+    for (const unsigned int degree : {2, 7, 18})
+      check_reproduction(FE_SimplexSpectral<2>(degree, ElementFamily::fekete), degree);
+    for (unsigned int degree = 1; degree <= 10; ++degree)
+      check_reproduction(FE_SimplexCubature<2>(degree), degree);
   }
 
   TEST(Values, TetrahedraReproducePolynomials)
@@ -110,6 +115,8 @@ namespace fe_tests
     for (const unsigned int degree : {1, 2, 3, 4, 5, 7, 10})
       check_reproduction(FE_SimplexSpectral<3>(degree), degree);
     check_reproduction(FE_SimplexSpectral<3>(4, ElementFamily::lagrange), 4);
+    for (unsigned int degree = 1; degree <= 4; ++degree)
+      check_reproduction(FE_SimplexCubature<3>(degree), degree);
   }
 
   TEST(Values, HessiansAreRightOnCurvedCells)
@@ -195,6 +202,8 @@ namespace fe_tests
     EXPECT_REFUSAL(FE_SimplexSpectral<2>(0), "degrees 1 to 20");
     EXPECT_REFUSAL(FE_SimplexSpectral<2>(21), "degrees 1 to 20");
     EXPECT_REFUSAL(FE_SimplexSpectral<3>(11), "degrees 1 to 10");
+    EXPECT_REFUSAL(FE_SimplexSpectral<3>(3, ElementFamily::fekete), "no fekete element in 3D");
+    EXPECT_REFUSAL(FE_SimplexSpectral<2>(3, ElementFamily::cubature), "use FE_SimplexCubature");
 
     const FE_SimplexSpectral<2> element(3);
     EXPECT_REFUSAL(
