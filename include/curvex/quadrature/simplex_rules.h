@@ -3,11 +3,30 @@
 
 #include <deal.II/base/quadrature.h>
 
+// Rules on the unit simplex for dim = 1, 2, 3, asked for by the degree of the polynomials that they
+// must integrate. The constructors throw ExcInput for a negative degree or one past RuleLimits.
+
 namespace curvex
 {
   /**
-   * Stroud's conical product of Gauss-Jacobi rules on the unit simplex: (degree/2 + 1)^dim
-   * interior points with positive weights, exact at least to the given degree, not symmetric.
+   * The smallest positive interior rule that Curvex has of at least the given degree.
+   *
+   * Up to degree 50 on triangles and 25 on tetrahedra it is fully symmetric, so that results do not
+   * depend on the order of a cell's vertices, and each number is correctly rounded. On lines, and
+   * beyond those degrees, it is QConical. No weight is ever negative. make_rule() gives the same
+   * rule with its source, under the family name "default".
+   */
+  template <int dim>
+  class QSimplexExact : public dealii::Quadrature<dim>
+  {
+  public:
+    explicit QSimplexExact(int degree);
+  };
+
+  /**
+   * Stroud's conical product of Gauss-Jacobi rules (Approximate Calculation of Multiple Integrals,
+   * 1971): (degree/2 + 1)^dim interior points with positive weights, exact to the next odd degree.
+   * It is not fully symmetric, but for dim = 1, where it is Gauss's rule.
    */
   template <int dim>
   class QConical : public dealii::Quadrature<dim>
@@ -16,12 +35,18 @@ namespace curvex
     explicit QConical(int degree);
   };
 
-  /** The smallest positive interior rule that Curvex has of at least the given degree. */
+  /**
+   * The rule of Grundmann and Möller (SIAM J. Numer. Anal. 15, 1978) of degree 2s + 1, where
+   * s = degree/2: binomial(dim + s + 1, s) interior points, fully symmetric, in closed form.
+   *
+   * From degree 2 on some weights are negative. The sum of their absolute values, by which rounding
+   * errors grow, roughly doubles with each s, and a mass matrix may be indefinite.
+   */
   template <int dim>
-  class QSimplexExact : public dealii::Quadrature<dim>
+  class QGrundmannMoeller : public dealii::Quadrature<dim>
   {
   public:
-    explicit QSimplexExact(int degree);
+    explicit QGrundmannMoeller(int degree);
   };
 } // namespace curvex
 
