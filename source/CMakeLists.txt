@@ -16,3 +16,4 @@ curvex_sources(curvex grid operators solvers study)
 target_include_directories(curvex SYSTEM PRIVATE ${GMSH_INCLUDE_DIR} ${MUPARSER_INCLUDE_DIR})
 target_link_libraries(curvex PUBLIC curvex_core
                       PRIVATE ${GMSH_LIBRARY} ${MUPARSER_LIBRARY} CLI11::CLI11 Eigen3::Eigen hwy::hwy)
+target_compile_options(curvex PRIVATE -fopenmp-simd)

@@ -1,0 +1,68 @@
+#ifndef CURVEX_OPERATORS_MAPPED_POINTS_H
+#define CURVEX_OPERATORS_MAPPED_POINTS_H
+
+#include <curvex/operators/field.h>
+
+#include <operators/topology.h>
+
+namespace curvex::internal
+{
+  /**
+   * Points of the reference cell, mapped to one batch of a patch after another. An index k means
+   * point k / n_lanes on lane k % n_lanes.
+   */
+  template <int dim>
+  class MappedPoints
+  {
+  public:
+    MappedPoints(const Topology<dim> &topology, const Patch &patch,
+                 const std::vector<dealii::Point<dim>> &unit_points);
+
+    void reinit(std::size_t batch);
+
+    /** The field's values at all points of the batch. */
+    void evaluate(const Field<dim> &field, std::vector<double> &values) const;
+
+    dealii::Point<dim> point(const unsigned int k) const { return points().point(k); }
+
+    /** Entry (a, b) is the derivative of reference coordinate a by x_b. */
+    const dealii::Tensor<2, dim> &inverse_jacobian(const unsigned int k) const
+    {
+      return inverse_jacobians[k & jacobian_mask];
+    }
+
+    /** The volume element, or on a face the surface element. It is zero on spare lanes. */
+    double measure(const unsigned int k) const { return measures[k & jacobian_mask]; }
+
+    const double *measure_row(const unsigned int q) const
+    {
+      return &measures[q * n_lanes & jacobian_mask];
+    }
+
+    /** The points, with the normals if they are on faces. */
+    PointBatch<dim> points() const;
+
+  private:
+    void invert_jacobians(unsigned int n_filled);
+
+    const Topology<dim> &topology;
+    const Patch &patch;
+    const CellBlock &block;
+    const unsigned int size;
+    /** Affine cells have one Jacobian for all points, and the mask leaves an index's lane. */
+    const unsigned int jacobian_mask;
+    SharedMatrix<double> values, gradients;
+    /** On a face: the reference cell's outward normal, as long as the face's surface element. */
+    dealii::Tensor<1, dim> unit_normal;
+
+    /** The maps' nodes are taken relative to the first, so that no digits are lost far away. */
+    std::array<std::array<double, n_lanes>, dim> origins;
+    std::array<std::vector<double>, dim> nodes, derivatives, normals;
+    mutable std::array<std::vector<double>, dim> x;
+    mutable bool have_x = false;
+    std::vector<dealii::Tensor<2, dim>> inverse_jacobians;
+    std::vector<double> measures;
+  };
+} // namespace curvex::internal
+
+#endif

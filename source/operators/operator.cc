@@ -1,0 +1,99 @@
+#include <operators/operator.h>
+
+namespace curvex::internal
+{
+  using namespace dealii;
+
+  namespace
+  {
+    /** The matrix that takes the rows of a term's data to the diagonal of its cell matrices. */
+    template <typename Number>
+    SharedMatrix<Number> diagonal_weights(const Term<Number> &term)
+    {
+      const unsigned int n = term.table.n_columns, dim = term.dim;
+      FullMatrix<double> weights(n, term.n_data_rows());
+      for (unsigned int i = 0; i < n; ++i)
+      {
+        const Number *column = &term.table.by_column[i * term.table.n_rows];
+        for (unsigned int q = 0; q < term.n_gradients; ++q, column += dim)
+        {
+          unsigned int row = term.one_tensor ? 0 : q * dim * (dim + 1) / 2;
+          for (unsigned int a = 0; a < dim; ++a)
+            for (unsigned int b = a; b < dim; ++b)
+              weights(i, row++) += (a == b ? 1. : 2.) * column[a] * column[b];
+        }
+        for (unsigned int q = 0; q < term.n_values; ++q)
+          weights(i, term.n_tensor_rows() + (term.one_factor ? 0 : q)) += column[q] * column[q];
+      }
+      return SharedMatrix<Number>(weights);
+    }
+  } // namespace
+
+  template <typename Number>
+  void Operator<Number>::vmult(DistributedVector<Number> &dst,
+                               const DistributedVector<Number> &src) const
+  {
+    src.update_ghost_values();
+    dst.zero_out_ghost_values();
+    for (const auto &[patch, term] : terms)
+      Kernels<Number>::get().apply(term, layout->tables[patch], src.begin(), dst.begin());
+    dst.compress(VectorOperation::add);
+    src.zero_out_ghost_values();
+    layout->zero_constrained(dst);
+  }
+
+  template <typename Number>
+  DistributedVector<Number> Operator<Number>::diagonal() const
+  {
+    DistributedVector<Number> result(layout->partitioner);
+    for (const auto &[patch, term] : terms)
+    {
+      if (term.table.n_rows == 0)
+        continue;
+      const SharedMatrix<Number> weights = diagonal_weights(term);
+      std::vector<Number> rows(weights.n_rows * n_lanes);
+      for (std::size_t batch = 0; batch < layout->tables[patch].n_batches; ++batch)
+      {
+        Kernels<Number>::get().multiply(weights, term.batch(batch), rows.data());
+        layout->scatter_add(patch, batch, rows, result);
+      }
+    }
+    result.compress(VectorOperation::add);
+    layout->zero_constrained(result);
+    return result;
+  }
+
+  template <typename Number>
+  void Operator<Number>::for_each_cell_matrix(const CellVisitor &visit) const
+  {
+    for (const auto &[patch, term] : terms)
+    {
+      const IndexTable &table = layout->tables[patch];
+      const unsigned int n = table.n_nodes;
+      std::vector<Number> unit(n * n_lanes), columns(n * n * n_lanes);
+      std::vector<unsigned int> indices(n);
+      std::vector<double> matrix(n * n);
+      for (std::size_t batch = 0; batch < table.n_batches; ++batch)
+      {
+        for (unsigned int j = 0; j < n; ++j)
+        {
+          std::fill_n(&unit[j * n_lanes], n_lanes, 1);
+          Kernels<Number>::get().apply_to_batch(term, batch, unit.data(),
+                                                &columns[j * n * n_lanes]);
+          std::fill_n(&unit[j * n_lanes], n_lanes, 0);
+        }
+        for (unsigned int lane = 0; lane < (*patches)[patch].n_filled(batch); ++lane)
+        {
+          for (unsigned int i = 0; i < n; ++i)
+            indices[i] = table.batch(batch)[i * n_lanes + lane];
+          for (unsigned int k = 0; k < n * n; ++k)
+            matrix[k] = columns[k * n_lanes + lane];
+          visit(patch, indices, matrix);
+        }
+      }
+    }
+  }
+
+  template struct Operator<float>;
+  template struct Operator<double>;
+} // namespace curvex::internal

@@ -1,0 +1,33 @@
+#ifndef CURVEX_OPERATORS_OPERATOR_H
+#define CURVEX_OPERATORS_OPERATOR_H
+
+#include <operators/space.h>
+
+namespace curvex::internal
+{
+  /** A symmetric matrix that is applied cell by cell and never stored. */
+  template <typename Number>
+  struct Operator
+  {
+    /** dst = A src, with zeros in the rows that have Dirichlet values. */
+    void vmult(DistributedVector<Number> &dst, const DistributedVector<Number> &src) const;
+
+    /** The diagonal, with zeros in the rows that have Dirichlet values. */
+    DistributedVector<Number> diagonal() const;
+
+    /** Receives a patch's number, a cell's places in the vector, and its matrix row by row. */
+    using CellVisitor = std::function<void(unsigned int patch, const std::vector<unsigned int> &,
+                                           const std::vector<double> &)>;
+
+    /** Visits the matrix of each cell and each face. Their sum is the operator's matrix. */
+    void for_each_cell_matrix(const CellVisitor &visit) const;
+
+    const DoFLayout *layout = nullptr;
+    /** The topology's patches, for the count of their filled lanes. */
+    const std::vector<Patch> *patches = nullptr;
+    /** By the number of their patch. All cell patches have one. */
+    std::map<unsigned int, Term<Number>> terms;
+  };
+} // namespace curvex::internal
+
+#endif

@@ -1,0 +1,152 @@
+#ifndef CURVEX_OPERATORS_PLAIN_KERNELS_H
+#define CURVEX_OPERATORS_PLAIN_KERNELS_H
+
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+namespace curvex::internal
+{
+  /**
+   * Cells are worked on in batches, one cell to a lane. A "row" is one number for each lane, and
+   * all batch data are sequences of rows.
+   */
+  constexpr unsigned int n_lanes = 32;
+
+  /** A matrix that is the same for all lanes, such as the basis functions at a rule's points. */
+  template <typename Number>
+  struct SharedMatrix
+  {
+    SharedMatrix() = default;
+
+    /** From anything with m(), n() and operator()(i, j). */
+    template <typename Matrix>
+    explicit SharedMatrix(const Matrix &matrix)
+        : n_rows(matrix.m()), n_columns(matrix.n()), by_row(n_rows * n_columns),
+          by_column(by_row.size())
+    {
+      for (unsigned int i = 0; i < n_rows; ++i)
+        for (unsigned int j = 0; j < n_columns; ++j)
+          by_row[i * n_columns + j] = by_column[j * n_rows + i] = matrix(i, j);
+    }
+
+    unsigned int n_rows = 0;
+    unsigned int n_columns = 0;
+    std::vector<Number> by_row;
+    std::vector<Number> by_column;
+  };
+
+  /**
+   * The places in a vector of the cells' nodes. Spare lanes of the last batch repeat its last cell.
+   *
+   * A rank numbers the entries that it owns in the order in which the tables of its cells first
+   * mention them. So the entries that a row introduces are consecutive, and each has one cell that
+   * is responsible for it.
+   */
+  struct IndexTable
+  {
+    unsigned int n_nodes = 0;
+    std::size_t n_batches = 0;
+    /** By batch, node and lane. */
+    std::vector<std::uint32_t> indices;
+    /** By batch and node, a bit for each lane that introduces its entry. */
+    std::vector<std::uint32_t> introduces;
+    /** The entries from first_new[b] to first_new[b + 1] are those that batch b introduces. */
+    std::vector<std::uint32_t> first_new;
+
+    const std::uint32_t *batch(const std::size_t b) const
+    {
+      return indices.data() + b * n_nodes * n_lanes;
+    }
+  };
+
+  /**
+   * The cell matrices B^T C B of a set of cells. B gives the reference gradient at some points and
+   * then the value at others. C is a symmetric tensor at each of the former, its upper triangle
+   * stored row by row, and a number at each of the latter.
+   */
+  template <typename Number>
+  struct Term
+  {
+    unsigned int dim = 0;
+    SharedMatrix<Number> table;
+    unsigned int n_gradients = 0;
+    unsigned int n_values = 0;
+    /** Whether one tensor, or one number, serves all points of a cell. */
+    bool one_tensor = false;
+    bool one_factor = false;
+    /** By batch: the rows of the tensors, then those of the numbers. */
+    std::vector<Number> data;
+
+    unsigned int n_tensor_rows() const
+    {
+      return (one_tensor ? 1 : n_gradients) * dim * (dim + 1) / 2;
+    }
+    unsigned int n_data_rows() const { return n_tensor_rows() + (one_factor ? 1 : n_values); }
+    const Number *batch(const std::size_t b) const
+    {
+      return data.data() + b * n_data_rows() * n_lanes;
+    }
+  };
+
+  /** The embedding of one space in another, cell by cell. */
+  template <typename Number>
+  struct Embedding
+  {
+    SharedMatrix<Number> matrix;
+    const IndexTable *coarse = nullptr;
+    const IndexTable *fine = nullptr;
+  };
+
+  /** The vectorised loops. Those that scatter clear each entry when its batch introduces it. */
+  template <typename Number>
+  class Kernels
+  {
+  public:
+    /** The version for the best instruction set that this processor has. */
+    static const Kernels &get();
+
+    /** out = matrix in, for one batch. */
+    virtual void multiply(const SharedMatrix<Number> &matrix, const Number *in,
+                          Number *out) const = 0;
+
+    /** out = matrix^T in, for one batch. */
+    virtual void multiply_transposed(const SharedMatrix<Number> &matrix, const Number *in,
+                                     Number *out) const = 0;
+
+    /** dst += the sum of the cell matrices times src. */
+    virtual void apply(const Term<Number> &term, const IndexTable &table, const Number *src,
+                       Number *dst) const = 0;
+
+    /** out = cell matrix times in, for one batch. */
+    virtual void apply_to_batch(const Term<Number> &term, std::size_t batch, const Number *in,
+                                Number *out) const = 0;
+
+    /** fine += P coarse. */
+    virtual void prolongate_and_add(const Embedding<Number> &embedding, const Number *coarse,
+                                    Number *fine) const = 0;
+
+    /** coarse += P^T (rhs - product). */
+    virtual void restrict_residual(const Embedding<Number> &embedding, const Number *rhs,
+                                   const Number *product, Number *coarse) const = 0;
+
+    /** fine = factor P coarse. */
+    virtual void prolongate_to_double(const Embedding<Number> &embedding, const Number *coarse,
+                                      double factor, double *fine) const = 0;
+
+    /** coarse += factor P^T fine. */
+    virtual void restrict_from_double(const Embedding<Number> &embedding, const double *fine,
+                                      double factor, Number *coarse) const = 0;
+
+  protected:
+    ~Kernels() = default;
+  };
+
+  /** The instruction sets for which there are kernels that this processor runs, best first. */
+  std::vector<const char *> instruction_sets();
+
+  /** Makes Kernels::get() return the given entry of instruction_sets(). */
+  void select_instruction_set(unsigned int index);
+} // namespace curvex::internal
+
+#endif

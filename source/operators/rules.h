@@ -1,0 +1,32 @@
+#ifndef CURVEX_OPERATORS_RULES_H
+#define CURVEX_OPERATORS_RULES_H
+
+#include <curvex/operators/discretization.h>
+
+#include <operators/space.h>
+
+namespace curvex::internal
+{
+  /** The quadrature rule of each term of the weak form. */
+  template <int dim>
+  class Rules
+  {
+  public:
+    /** Rules of one degree for all terms. */
+    explicit Rules(unsigned int degree);
+
+    /** The rules that a discretization gives or implies. */
+    Rules(const Space<dim> &space, const Discretization<dim> &discretization);
+
+    const dealii::Quadrature<dim> &for_gradients(CellShape shape) const;
+
+    /** On faces, the points are those of the reference cell and the weights the face rule's. */
+    dealii::Quadrature<dim> for_values(const Topology<dim> &topology, const Patch &patch) const;
+
+  private:
+    dealii::Quadrature<dim> gradients, values, quadrilateral;
+    dealii::Quadrature<dim - 1> face;
+  };
+} // namespace curvex::internal
+
+#endif

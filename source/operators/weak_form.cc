@@ -1,0 +1,282 @@
+#include <curvex/base/exceptions.h>
+
+#include <base/collective.h>
+#include <base/text.h>
+#include <operators/mapped_points.h>
+#include <operators/weak_form.h>
+#include <polynomials/orthonormal.h>
+
+namespace curvex::internal
+{
+  using namespace dealii;
+
+  namespace
+  {
+    template <int dim>
+    bool has_positive_weights(const Quadrature<dim> &rule)
+    {
+      return *std::min_element(rule.get_weights().begin(), rule.get_weights().end()) > 0;
+    }
+
+    /**
+     * Takes the weights into a table of polynomials of @p degree at a rule's points, so that the
+     * weighted sums of products become plain ones. If the rule integrates those products exactly,
+     * the coefficients in an orthonormal basis do as well as the values, and there are fewer.
+     */
+    template <int dim>
+    FullMatrix<double> absorb_weights(const FullMatrix<double> &table, const Quadrature<dim> &rule,
+                                      const unsigned int degree)
+    {
+      const unsigned int n = n_polynomials(dim, degree), n_components = table.m() / rule.size();
+      FullMatrix<double> modes(rule.size(), n), gram(n, n);
+      FullMatrix<double> weighted(rule.size(), n_components * table.n(), &table(0, 0));
+      for (unsigned int q = 0; q < rule.size(); ++q)
+      {
+        const double root = std::sqrt(rule.weight(q));
+        const std::vector<double> values = orthonormal_basis(
+            degree, std::vector<double>(&rule.point(q)[0], &rule.point(q)[0] + dim));
+        for (unsigned int i = 0; i < n; ++i)
+          modes(q, i) = root * values[i];
+        for (unsigned int j = 0; j < weighted.n(); ++j)
+          weighted(q, j) *= root;
+      }
+      modes.Tmmult(gram, modes);
+      gram.diagadd(-1.);
+      if (gram.linfty_norm() > 1e-11)
+        return {table.m(), table.n(), &weighted(0, 0)};
+      FullMatrix<double> coefficients(n, weighted.n());
+      modes.Tmmult(coefficients, weighted);
+      return {n * n_components, table.n(), &coefficients(0, 0)};
+    }
+
+    /** The diffusion tensor at index k of a batch, from its one, dim or dim^2 entries. */
+    template <int dim>
+    Tensor<2, dim> diffusion_tensor(const std::vector<std::vector<double>> &entries,
+                                    const MappedPoints<dim> &points, const unsigned int k)
+    {
+      Tensor<2, dim> tensor;
+      const bool full = entries.size() == dim * dim;
+      for (unsigned int a = 0; a < dim; ++a)
+        tensor[a][a] = entries[full ? a * dim + a : entries.size() == 1 ? 0 : a][k];
+      for (unsigned int a = 0; full && a < dim; ++a)
+        for (unsigned int b = 0; b < a; ++b)
+        {
+          tensor[a][b] = tensor[b][a] = entries[a * dim + b][k];
+          AssertThrow(std::abs(entries[b * dim + a][k] - tensor[a][b]) <=
+                          1e-12 * (std::abs(tensor[a][a]) + std::abs(tensor[b][b])),
+                      ExcInput("The diffusion tensor is not symmetric at ",
+                               to_text(points.point(k)), ". Make its entries (", a + 1, ", ", b + 1,
+                               ") and (", b + 1, ", ", a + 1, ") equal."));
+        }
+
+      // The pivots of Gaussian elimination are positive if and only if it is positive definite.
+      Tensor<2, dim> rest = tensor;
+      for (unsigned int a = 0; a < dim; ++a)
+      {
+        AssertThrow(rest[a][a] > 0 && rest[a][a] > 1e-15 * tensor[a][a],
+                    ExcInput("The diffusion is not positive definite at ", to_text(points.point(k)),
+                             ". The equation needs a positive diffusion everywhere."));
+        for (unsigned int b = a + 1; full && b < dim; ++b)
+          rest[b] -= rest[a] * (rest[b][a] / rest[a][a]);
+      }
+      return tensor;
+    }
+
+    template <typename Number, int dim>
+    void fill_tensors(const Space<dim> &space, const Patch &patch,
+                      const std::vector<Field<dim>> &diffusion, const Quadrature<dim> &rule,
+                      const double factor, Term<Number> &term, FormSizes *sizes)
+    {
+      AssertThrow(diffusion.size() == 1 || diffusion.size() == dim || diffusion.size() == dim * dim,
+                  ExcInput("The diffusion has ", diffusion.size(), " entries. Give 1, ", dim,
+                           " or ", dim * dim, "."));
+      const unsigned int n_points = term.one_tensor ? 1 : rule.size();
+      MappedPoints<dim> points(space.topology, patch,
+                               {rule.get_points().begin(), rule.get_points().begin() + n_points});
+      std::vector<std::vector<double>> entries(diffusion.size());
+      for (std::size_t batch = 0; batch < patch.n_batches(); ++batch)
+      {
+        points.reinit(batch);
+        for (unsigned int e = 0; e < entries.size(); ++e)
+          points.evaluate(diffusion[e], entries[e]);
+        Number *const data = &term.data[batch * term.n_data_rows() * n_lanes];
+        Tensor<2, dim> physical;
+        for (unsigned int q = 0; q < n_points; ++q)
+          for (unsigned int lane = 0; lane < patch.n_filled(batch); ++lane)
+          {
+            const unsigned int k = q * n_lanes + lane;
+            if (!term.one_tensor || lane == 0)
+              physical = diffusion_tensor(entries, points, k);
+            const Tensor<2, dim> &inverse = points.inverse_jacobian(k);
+            const Tensor<2, dim> tensor =
+                points.measure(k) * (inverse * physical * transpose(inverse));
+            const double weight = term.one_tensor ? 1 : rule.weight(q);
+            for (unsigned int a = 0, row = q * dim * (dim + 1) / 2; a < dim; ++a)
+              for (unsigned int b = a; b < dim; ++b, ++row)
+                data[row * n_lanes + lane] = factor * weight * tensor[a][b];
+            if (sizes != nullptr)
+            {
+              const double size = trace(tensor);
+              sizes->diffusion += size / n_points;
+              sizes->largest = std::max(sizes->largest, size);
+              sizes->smallest = std::min(sizes->smallest, size / trace(invert(tensor / size)));
+            }
+          }
+      }
+    }
+
+    template <typename Number, int dim>
+    void fill_factors(const Space<dim> &space, const Patch &patch, const Field<dim> &coefficient,
+                      const Quadrature<dim> &rule, const double factor, const bool positive,
+                      Term<Number> &term, FormSizes *sizes)
+    {
+      const unsigned int n_points = term.one_factor ? 1 : rule.size();
+      MappedPoints<dim> points(space.topology, patch,
+                               {rule.get_points().begin(), rule.get_points().begin() + n_points});
+      std::vector<double> values;
+      for (std::size_t batch = 0; batch < patch.n_batches(); ++batch)
+      {
+        points.reinit(batch);
+        points.evaluate(coefficient, values);
+        Number *const data =
+            &term.data[(batch * term.n_data_rows() + term.n_tensor_rows()) * n_lanes];
+        for (unsigned int k = 0; k < values.size(); ++k)
+        {
+          const double value = points.measure(k) * (positive ? std::abs(values[k]) : values[k]);
+          data[k] = factor * value * (term.one_factor ? 1 : rule.weight(k / n_lanes));
+          if (sizes != nullptr && patch.face < 0)
+            sizes->reaction += std::abs(value) / n_points;
+        }
+      }
+    }
+
+    /** The term of a patch. Either @p diffusion or @p coefficient may be missing. */
+    template <typename Number, int dim>
+    Term<Number> make_term(const Space<dim> &space, const Patch &patch,
+                           const std::vector<Field<dim>> *diffusion, const Field<dim> *coefficient,
+                           const Rules<dim> &rules, const FormOptions &options, FormSizes *sizes)
+    {
+      const CellBlock &block = space.topology.blocks[patch.block];
+      const NodalBasis<dim> &basis = space.basis(patch);
+      const Quadrature<dim> &gradient_rule = rules.for_gradients(block.shape);
+      const Quadrature<dim> value_rule = rules.for_values(space.topology, patch);
+      const auto is_constant = [](const Field<dim> &field) { return field.constant().has_value(); };
+
+      Term<Number> term;
+      term.dim = dim;
+      FullMatrix<double> gradients, values;
+      if (diffusion != nullptr)
+      {
+        gradients = basis.gradients(gradient_rule.get_points());
+        term.one_tensor = block.affine() && has_positive_weights(gradient_rule) &&
+                          std::all_of(diffusion->begin(), diffusion->end(), is_constant);
+        if (term.one_tensor)
+          gradients = absorb_weights(gradients, gradient_rule, basis.full_degree - 1);
+      }
+      if (coefficient != nullptr)
+      {
+        values = basis.values(value_rule.get_points());
+        term.one_factor = block.affine() && patch.face < 0 && has_positive_weights(value_rule) &&
+                          is_constant(*coefficient);
+        if (term.one_factor)
+          values = absorb_weights(values, value_rule, basis.full_degree);
+      }
+      term.n_gradients = gradients.m() / dim;
+      term.n_values = values.m();
+
+      FullMatrix<double> table(gradients.m() + values.m(), basis.size());
+      for (unsigned int i = 0; i < table.m(); ++i)
+        for (unsigned int j = 0; j < table.n(); ++j)
+          table(i, j) = i < gradients.m() ? gradients(i, j) : values(i - gradients.m(), j);
+      if (options.basis_change != nullptr && !table.empty())
+        FullMatrix<double>(table).mmult(table, *options.basis_change);
+      if (table.empty())
+        term.table.n_columns = basis.size();
+      else
+        term.table = SharedMatrix<Number>(table);
+
+      term.data.resize(patch.n_batches() * term.n_data_rows() * n_lanes);
+      if (diffusion != nullptr)
+        fill_tensors(space, patch, *diffusion, gradient_rule, options.diffusion, term, sizes);
+      if (coefficient != nullptr)
+        fill_factors(space, patch, *coefficient, value_rule,
+                     patch.face < 0 ? options.reaction : options.robin, options.positive, term,
+                     sizes);
+      return term;
+    }
+  } // namespace
+
+  template <typename Number, int dim>
+  Operator<Number> discretize(const Space<dim> &space, const Problem<dim> &problem,
+                              const Rules<dim> &rules, const FormOptions &options, FormSizes *sizes)
+  {
+    const Topology<dim> &topology = space.topology;
+    Operator<Number> result{&space, &topology.patches, {}};
+    const auto unless_zero = [](const Field<dim> &field, const double factor)
+    { return factor == 0 || field.constant() == 0. ? nullptr : &field; };
+    collectively(topology.communicator,
+                 [&]
+                 {
+                   for (unsigned int p = 0; p < topology.patches.size(); ++p)
+                   {
+                     const Patch &patch = topology.patches[p];
+                     const std::vector<Field<dim>> *diffusion = nullptr;
+                     const Field<dim> *coefficient = nullptr;
+                     if (patch.face < 0)
+                     {
+                       const Material<dim> &material =
+                           problem.material(topology.blocks[p].material);
+                       diffusion = options.diffusion == 0 ? nullptr : &material.diffusion;
+                       coefficient = unless_zero(material.reaction, options.reaction);
+                     }
+                     else if (patch.on_boundary() &&
+                              problem.boundary(patch.boundary).condition == Condition::robin)
+                       coefficient =
+                           unless_zero(problem.boundary(patch.boundary).coefficient, options.robin);
+                     if (patch.face < 0 || coefficient != nullptr)
+                       result.terms[p] = make_term<Number>(space, patch, diffusion, coefficient,
+                                                           rules, options, sizes);
+                   }
+                 });
+    if (sizes != nullptr)
+      *sizes = {Utilities::MPI::sum(sizes->diffusion, topology.communicator),
+                Utilities::MPI::sum(sizes->reaction, topology.communicator),
+                Utilities::MPI::min(sizes->smallest, topology.communicator),
+                Utilities::MPI::max(sizes->largest, topology.communicator)};
+    return result;
+  }
+
+  template <int dim>
+  bool rules_are_coercive(const Space<dim> &space, const Rules<dim> &rules)
+  {
+    unsigned int coercive = 1;
+    for (const CellBlock &block : space.topology.blocks)
+    {
+      // The energy is positive if the weights are, and the gradients at the points have full rank.
+      const Quadrature<dim> &rule = rules.for_gradients(block.shape);
+      const FullMatrix<double> gradients = space.basis(block.shape).gradients(rule.get_points());
+      FullMatrix<double> gram(gradients.n(), gradients.n());
+      gradients.Tmmult(gram, gradients);
+      const FullMatrix<double> original = gram;
+      coercive &= has_positive_weights(rule);
+      for (unsigned int i = 1; i < gram.m() && coercive; ++i)
+      {
+        coercive = gram(i, i) > 1e-11 * original(i, i);
+        for (unsigned int j = i + 1; j < gram.m() && coercive; ++j)
+          gram.add_row(j, -gram(j, i) / gram(i, i), i);
+      }
+    }
+    return Utilities::MPI::min(coercive, space.topology.communicator) == 1;
+  }
+
+#define CURVEX_INSTANTIATE(Number, dim)                                                            \
+  template Operator<Number> discretize(const Space<dim> &, const Problem<dim> &,                   \
+                                       const Rules<dim> &, const FormOptions &, FormSizes *)
+  CURVEX_INSTANTIATE(float, 2);
+  CURVEX_INSTANTIATE(float, 3);
+  CURVEX_INSTANTIATE(double, 2);
+  CURVEX_INSTANTIATE(double, 3);
+#undef CURVEX_INSTANTIATE
+  template bool rules_are_coercive(const Space<2> &, const Rules<2> &);
+  template bool rules_are_coercive(const Space<3> &, const Rules<3> &);
+} // namespace curvex::internal

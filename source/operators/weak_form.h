@@ -1,0 +1,46 @@
+#ifndef CURVEX_OPERATORS_WEAK_FORM_H
+#define CURVEX_OPERATORS_WEAK_FORM_H
+
+#include <operators/operator.h>
+#include <operators/rules.h>
+
+namespace curvex::internal
+{
+  /** Departures from the problem's own bilinear form. */
+  struct FormOptions
+  {
+    /** The factors of the diffusion, reaction and Robin terms. A term with 0 is left out. */
+    double diffusion = 1, reaction = 1, robin = 1;
+    /** Whether the reaction and Robin coefficients are replaced by their absolute values. */
+    bool positive = false;
+    /** If given, column i holds the nodal values of the function that replaces function i. */
+    const dealii::FullMatrix<double> *basis_change = nullptr;
+  };
+
+  /** The sizes of the coefficients as the reference cell sees them, over all ranks. */
+  struct FormSizes
+  {
+    /** The integrals of the diffusion tensor's trace and of the reaction's absolute value. */
+    double diffusion = 0, reaction = 0;
+    /** Bounds for the diffusion tensor's eigenvalues. */
+    double smallest = std::numeric_limits<double>::max(), largest = 0;
+  };
+
+  /**
+   * The matrix of the integrals of diffusion grad u . grad v + reaction u v over the cells and of
+   * coefficient u v over the Robin faces. Collective, and so is the ExcInput for bad coefficients.
+   */
+  template <typename Number, int dim>
+  Operator<Number> discretize(const Space<dim> &space, const Problem<dim> &problem,
+                              const Rules<dim> &rules, const FormOptions &options = {},
+                              FormSizes *sizes = nullptr);
+
+  /**
+   * Whether the rules give a positive energy to each function on a cell that is not constant. If
+   * not, the matrix may be singular or indefinite.
+   */
+  template <int dim>
+  bool rules_are_coercive(const Space<dim> &space, const Rules<dim> &rules);
+} // namespace curvex::internal
+
+#endif
