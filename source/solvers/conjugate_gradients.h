@@ -1,0 +1,65 @@
+#ifndef CURVEX_SOLVERS_CONJUGATE_GRADIENTS_H
+#define CURVEX_SOLVERS_CONJUGATE_GRADIENTS_H
+
+#include <curvex/solvers/solve.h>
+
+#include <operators/space.h>
+
+namespace curvex::internal
+{
+  /** dst = a linear map of src. */
+  using LinearMap =
+      std::function<void(DistributedVector<double> &dst, const DistributedVector<double> &src)>;
+
+  /** The map of an object that has vmult(). The map keeps the object alive. */
+  template <typename Matrix>
+  LinearMap linear_map(std::shared_ptr<Matrix> matrix)
+  {
+    return [matrix](DistributedVector<double> &dst, const DistributedVector<double> &src)
+    { matrix->vmult(dst, src); };
+  }
+
+  /** The inverse of a diagonal matrix, with zeros where it has zeros. */
+  LinearMap jacobi(DistributedVector<double> diagonal);
+
+  struct Iteration
+  {
+    enum class Outcome
+    {
+      converged,
+      out_of_iterations,
+      /** A direction had no positive energy, or the residual grew as for a singular matrix. */
+      not_positive_definite
+    };
+
+    Outcome outcome = Outcome::converged;
+    unsigned int count = 0;
+  };
+
+  /** Subtracts the mean of the entries. */
+  void remove_mean(DistributedVector<double> &vector);
+
+  /**
+   * Flexible conjugate gradients (Notay 2000), which tolerate a preconditioner in single precision.
+   * They improve @p solution until its @p residual, which they use up, has a norm of at most
+   * settings.tolerance times @p reference. @p floating says that the matrix annihilates constants.
+   */
+  Iteration conjugate_gradients(const LinearMap &matrix, const LinearMap &preconditioner,
+                                DistributedVector<double> &solution,
+                                DistributedVector<double> &residual, double reference,
+                                const SolverSettings &settings, bool floating = false);
+
+  /** Fills the owned entries with numbers in [-1, 1) that are the same in every run. */
+  template <typename Number>
+  void fill_with_noise(DistributedVector<Number> &vector)
+  {
+    std::uint64_t state = vector.get_partitioner()->local_range().first;
+    for (Number &entry : vector)
+    {
+      state = state * 6364136223846793005U + 1442695040888963407U;
+      entry = static_cast<std::int32_t>(state >> 32) * Number(0x1p-31);
+    }
+  }
+} // namespace curvex::internal
+
+#endif

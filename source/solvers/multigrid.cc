@@ -1,0 +1,214 @@
+#include <solvers/chebyshev.h>
+#include <solvers/multigrid.h>
+#include <solvers/smoothing_basis.h>
+#include <solvers/trilinos_solvers.h>
+
+#include <deque>
+
+namespace curvex::internal
+{
+  using namespace dealii;
+  double tune(const char *name, double value);
+
+  namespace
+  {
+    template <typename Number>
+    struct MultigridLevel
+    {
+      std::shared_ptr<const DoFLayout> layout;
+      /** The embedding of this level in the one above, or in the nodal basis, block by block. */
+      std::vector<Embedding<Number>> embeddings;
+      /** These two are missing at degree 1. */
+      Operator<Number> matrix;
+      std::unique_ptr<Chebyshev<Number>> smoother;
+      DistributedVector<Number> solution, rhs, work;
+    };
+
+    template <typename Number>
+    class MultigridCycle
+    {
+    public:
+      void vmult(DistributedVector<double> &dst, const DistributedVector<double> &src)
+      {
+        // The residual is brought to size 1, so that single precision neither over- nor underflows.
+        double size = 0;
+        const double *const entries = src.begin();
+#pragma omp simd reduction(max : size)
+        for (std::size_t i = 0; i < src.locally_owned_size(); ++i)
+          size = std::max(size, std::abs(entries[i]));
+        size = Utilities::MPI::max(size, src.get_mpi_communicator());
+
+        MultigridLevel<Number> &top = levels.front();
+        for (const Embedding<Number> &embedding : top.embeddings)
+          kernels.restrict_from_double(embedding, src.begin(), size > 0 ? 1 / size : 0,
+                                       top.rhs.begin());
+        cycle(0);
+        for (const Embedding<Number> &embedding : top.embeddings)
+          kernels.prolongate_to_double(embedding, top.solution.begin(), size * scale, dst.begin());
+      }
+
+      std::deque<MultigridLevel<Number>> levels;
+      /** The levels' matrices are the operator's times this. */
+      double scale = 1;
+      LinearMap bottom;
+      DistributedVector<double> bottom_solution, bottom_rhs;
+
+    private:
+      /** Takes the level's rhs as restriction leaves it, and leaves the solution with its ghosts.
+       */
+      void cycle(const unsigned int l)
+      {
+        MultigridLevel<Number> &level = levels[l];
+        level.rhs.compress(VectorOperation::add);
+        level.solution.zero_out_ghost_values();
+        if (l + 1 == levels.size())
+        {
+          level.layout->zero_constrained(level.rhs);
+          std::copy(level.rhs.begin(), level.rhs.end(), bottom_rhs.begin());
+          bottom(bottom_solution, bottom_rhs);
+          std::copy(bottom_solution.begin(), bottom_solution.end(), level.solution.begin());
+          level.layout->zero_constrained(level.solution);
+        }
+        else
+        {
+          MultigridLevel<Number> &below = levels[l + 1];
+          level.smoother->smooth(level.solution, level.rhs, level.work, true);
+          level.matrix.vmult(level.work, level.solution);
+          for (const Embedding<Number> &embedding : below.embeddings)
+            kernels.restrict_residual(embedding, level.rhs.begin(), level.work.begin(),
+                                      below.rhs.begin());
+          cycle(l + 1);
+          for (const Embedding<Number> &embedding : below.embeddings)
+            kernels.prolongate_and_add(embedding, below.solution.begin(), level.solution.begin());
+          level.smoother->smooth(level.solution, level.rhs, level.work, false);
+        }
+        level.solution.update_ghost_values();
+      }
+
+      const Kernels<Number> &kernels = Kernels<Number>::get();
+    };
+
+    /** A space, and the nodal values of the functions that stand for its nodal ones, if any do. */
+    template <int dim>
+    struct LevelBasis
+    {
+      const Space<dim> *space;
+      FullMatrix<double> change;
+    };
+
+    template <typename Number, int dim>
+    std::vector<Embedding<Number>> embed(const LevelBasis<dim> &coarse, const LevelBasis<dim> &fine)
+    {
+      std::vector<Embedding<Number>> embeddings;
+      const std::vector<CellBlock> &blocks = fine.space->topology.blocks;
+      for (unsigned int b = 0; b < blocks.size(); ++b)
+      {
+        const NodalBasis<dim> &from = coarse.space->basis(blocks[b].shape);
+        const NodalBasis<dim> &to = fine.space->basis(blocks[b].shape);
+        FullMatrix<double> matrix = from.values(to.nodes);
+        if (!coarse.change.empty())
+          FullMatrix<double>(matrix).mmult(matrix, coarse.change);
+        if (!fine.change.empty())
+        {
+          FullMatrix<double> inverse = fine.change;
+          inverse.gauss_jordan();
+          inverse.mmult(matrix, FullMatrix<double>(matrix));
+        }
+        // Exact zeros keep the entries with Dirichlet values apart from the others.
+        for (unsigned int face = 0; face < entities<dim>(from.shape)[dim - 1].size(); ++face)
+        {
+          const std::vector<unsigned int> on_face = from.face_nodes(face);
+          for (const unsigned int i : to.face_nodes(face))
+            for (unsigned int j = 0; j < from.size(); ++j)
+              if (!std::binary_search(on_face.begin(), on_face.end(), j))
+                matrix(i, j) = 0;
+        }
+        embeddings.push_back(
+            {SharedMatrix<Number>(matrix), &coarse.space->tables[b], &fine.space->tables[b]});
+      }
+      return embeddings;
+    }
+
+    template <int dim>
+    LinearMap bottom_solver(const Space<dim> &space, const Problem<dim> &problem,
+                            const FormOptions &options, const bool floating)
+    {
+      return algebraic_multigrid(
+          AssembledMatrix(discretize<double>(space, problem, Rules<dim>(2), options), floating),
+          true);
+    }
+
+    template <typename Number, int dim>
+    LinearMap make_cycle(const Space<dim> &fine, const Problem<dim> &problem,
+                         const FormSizes &sizes, const bool floating)
+    {
+      const Topology<dim> &topology = fine.topology;
+      const auto cycle = std::make_shared<MultigridCycle<Number>>();
+      cycle->scale = 1 / sizes.largest;
+      // The regular simplex has a tensor of trace 2 dim^2 / (dim + 1).
+      const double mass_factor = sizes.reaction / sizes.diffusion * 2 * dim * dim / (dim + 1);
+
+      LevelBasis<dim> above{&fine, FullMatrix<double>()};
+      for (unsigned int degree = fine.degree; degree > 0;
+           degree = degree == 1 ? 0 : std::max(1, int(degree / tune("DIV", 2))))
+      {
+        std::shared_ptr<const Space<dim>> space(&fine, [](const Space<dim> *) {});
+        if (degree < fine.degree)
+          space = std::make_shared<Space<dim>>(topology, ElementFamily::spectral, degree, problem);
+        MultigridLevel<Number> &level = cycle->levels.emplace_back();
+        level.layout = space;
+        level.solution.reinit(space->partitioner);
+        level.rhs.reinit(space->partitioner);
+
+        LevelBasis<dim> basis{space.get(), FullMatrix<double>()};
+        FormOptions options{cycle->scale, cycle->scale, cycle->scale, true};
+        if (degree == 1)
+        {
+          cycle->bottom = bottom_solver(*space, problem, options, floating);
+          cycle->bottom_solution.reinit(space->partitioner);
+          cycle->bottom_rhs.reinit(space->partitioner);
+        }
+        else
+        {
+          const NodalBasis<dim> &element = space->basis(CellShape::simplex);
+          if (!topology.has_quadrilaterals && degree >= tune("MINCHANGE", 2))
+          {
+            basis.change = smoothing_basis(element, mass_factor);
+            options.basis_change = &basis.change;
+          }
+          level.matrix =
+              discretize<Number>(*space, problem, Rules<dim>(2 * element.full_degree), options);
+          level.work.reinit(space->partitioner);
+          level.smoother = std::make_unique<Chebyshev<Number>>(
+              [&matrix = level.matrix](auto &dst, const auto &src) { matrix.vmult(dst, src); },
+              level.matrix.diagonal(),
+              degree == fine.degree ? tune("CHEB", 2) : tune("CHEB2", tune("CHEB", 2)),
+              tune("RANGE", 6));
+        }
+        level.embeddings = embed<Number>(basis, above);
+        above = basis;
+      }
+      return linear_map(cycle);
+    }
+  } // namespace
+
+  template <int dim>
+  LinearMap degree_multigrid(const Space<dim> &space, const Problem<dim> &problem,
+                             const FormSizes &sizes, const bool floating)
+  {
+    if (space.degree == 1)
+      return bottom_solver(space, problem, {1, 1, 1, true}, floating);
+
+    // Rounding the iterate to a relative e changes its energy by e^2 times the condition number.
+    const double condition =
+        sizes.largest / sizes.smallest * std::pow(space.partitioner->size(), 2. / dim);
+    const bool large_basis = space.element == ElementFamily::lagrange && space.degree > 8;
+    return condition > 1e11 || large_basis ? make_cycle<double>(space, problem, sizes, floating)
+                                           : make_cycle<float>(space, problem, sizes, floating);
+  }
+
+  template LinearMap degree_multigrid(const Space<2> &, const Problem<2> &, const FormSizes &,
+                                      bool);
+  template LinearMap degree_multigrid(const Space<3> &, const Problem<3> &, const FormSizes &,
+                                      bool);
+} // namespace curvex::internal

@@ -1,0 +1,210 @@
+#include <curvex/base/exceptions.h>
+
+#include <base/collective.h>
+#include <base/text.h>
+#include <operators/mapped_points.h>
+#include <solvers/null_space.h>
+
+#include <numeric>
+
+namespace curvex::internal
+{
+  using namespace dealii;
+
+  namespace
+  {
+    /** Calls f(batch, lane) for each cell or face of a patch. */
+    template <typename Function>
+    void for_each_lane(const std::vector<Patch> &patches, const unsigned int p, const Function &f)
+    {
+      for (std::size_t batch = 0; batch < patches[p].n_batches(); ++batch)
+        for (unsigned int lane = 0; lane < patches[p].n_filled(batch); ++lane)
+          f(batch, lane);
+    }
+
+    /** For each local entry, an entry that stands for all vertices joined to it on this rank. */
+    template <int dim>
+    std::vector<unsigned int> local_pieces(const Space<dim> &space)
+    {
+      std::vector<unsigned int> parents(space.n_local());
+      std::iota(parents.begin(), parents.end(), 0);
+      const auto root = [&](unsigned int i)
+      {
+        while (parents[i] != i)
+          i = parents[i] = parents[parents[i]];
+        return i;
+      };
+      for (unsigned int b = 0; b < space.topology.blocks.size(); ++b)
+      {
+        const unsigned int n_vertices = entities<dim>(space.topology.blocks[b].shape)[0].size();
+        for_each_lane(space.topology.patches, b,
+                      [&](const std::size_t batch, const unsigned int lane)
+                      {
+                        const std::uint32_t *indices = space.tables[b].batch(batch) + lane;
+                        for (unsigned int v = 1; v < n_vertices; ++v)
+                        {
+                          const unsigned int i = root(indices[0]), j = root(indices[v * n_lanes]);
+                          parents[std::max(i, j)] = std::min(i, j);
+                        }
+                      });
+      }
+      for (unsigned int i = 0; i < parents.size(); ++i)
+        parents[i] = parents[parents[i]];
+      return parents;
+    }
+
+    /** The largest angle between the normals of two boundary faces at a vertex that is no corner.
+     */
+    template <int dim>
+    double largest_kink(const Space<dim> &space)
+    {
+      // The sum of the normals at each vertex, and their count.
+      std::vector<DistributedVector<double>> sums(dim + 1,
+                                                  DistributedVector<double>(space.partitioner));
+      for (unsigned int p = 0; p < space.tables.size(); ++p)
+        if (const Patch &patch = space.topology.patches[p]; patch.on_boundary())
+          for (const unsigned int v : entities<dim>(space.basis(patch).shape)[dim - 1][patch.face])
+          {
+            MappedPoints<dim> vertex(space.topology, patch, {space.basis(patch).nodes[v]});
+            for (std::size_t batch = 0; batch < patch.n_batches(); ++batch)
+            {
+              vertex.reinit(batch);
+              const auto normals = vertex.points().normal;
+              for (unsigned int lane = 0; lane < patch.n_filled(batch); ++lane)
+                for (unsigned int d = 0; d <= dim; ++d)
+                  sums[d].local_element(space.tables[p].batch(batch)[v * n_lanes + lane]) +=
+                      d < dim ? normals[d][lane] : 1;
+            }
+          }
+      for (DistributedVector<double> &sum : sums)
+        sum.compress(VectorOperation::add);
+
+      double kink = 0;
+      for (unsigned int i = 0; i < space.n_owned(); ++i)
+        if (const double count = sums[dim].local_element(i); count > 0)
+        {
+          Tensor<1, dim> mean;
+          for (unsigned int d = 0; d < dim; ++d)
+            mean[d] = sums[d].local_element(i) / count;
+          if (mean.norm() > 0.9)
+            kink = std::max(kink, 2 * std::acos(std::min(mean.norm(), 1.)));
+        }
+      return Utilities::MPI::max(kink, space.communicator());
+    }
+  } // namespace
+
+  template <int dim>
+  bool is_floating(const Space<dim> &space, const Operator<double> &matrix)
+  {
+    const std::vector<Patch> &patches = space.topology.patches;
+    const std::vector<unsigned int> pieces = local_pieces(space);
+    const Utilities::MPI::Partitioner &partitioner = *space.partitioner;
+
+    // Each piece takes the greatest label in it. Vertices are labelled by their numbers, from 1 up.
+    const double anchored = partitioner.size() + 1.;
+    DistributedVector<double> labels(space.partitioner);
+    std::vector<double> greatest(pieces.size());
+    for (unsigned int i = 0; i < pieces.size(); ++i)
+      if (pieces[i] != i)
+        greatest[pieces[i]] =
+            std::max<double>({greatest[pieces[i]], partitioner.local_to_global(pieces[i]) + 1.,
+                              partitioner.local_to_global(i) + 1.});
+    for (const unsigned int i : space.constrained)
+      greatest[pieces[i]] = anchored;
+    for (const auto &entry : matrix.terms)
+    {
+      const Term<double> &term = entry.second;
+      for (unsigned int row = term.n_tensor_rows(); row < term.n_data_rows(); ++row)
+        for_each_lane(patches, entry.first,
+                      [&](const std::size_t batch, const unsigned int lane)
+                      {
+                        if (term.batch(batch)[row * n_lanes + lane] != 0)
+                          greatest[pieces[space.tables[entry.first].batch(batch)[lane]]] = anchored;
+                      });
+    }
+    for (unsigned int changed = 1; Utilities::MPI::max(changed, space.communicator()) == 1;)
+    {
+      labels.zero_out_ghost_values();
+      for (unsigned int i = 0; i < pieces.size(); ++i)
+        labels.local_element(i) = greatest[pieces[i]];
+      labels.compress(VectorOperation::max);
+      labels.update_ghost_values();
+      changed = 0;
+      for (unsigned int i = 0; i < pieces.size(); ++i)
+        if (labels.local_element(i) > greatest[pieces[i]])
+        {
+          greatest[pieces[i]] = labels.local_element(i);
+          changed = 1;
+        }
+    }
+
+    const auto label_of =
+        [&](const unsigned int b, const std::size_t batch, const unsigned int lane)
+    { return labels.local_element(space.tables[b].batch(batch)[lane]); };
+    double least = anchored, most = 0;
+    for (unsigned int b = 0; b < space.topology.blocks.size(); ++b)
+      for_each_lane(patches, b,
+                    [&](const std::size_t batch, const unsigned int lane)
+                    {
+                      least = std::min(least, label_of(b, batch, lane));
+                      most = std::max(most, label_of(b, batch, lane));
+                    });
+    least = Utilities::MPI::min(least, space.communicator());
+    if (least == Utilities::MPI::max(most, space.communicator()))
+      return least != anchored;
+
+    const auto report = [&]
+    {
+      const auto &vertices = space.topology.geometry.get_triangulation().get_vertices();
+      for (unsigned int b = 0; b < space.topology.blocks.size(); ++b)
+        for_each_lane(
+            patches, b,
+            [&](const std::size_t batch, const unsigned int lane)
+            {
+              const CellBlock &block = space.topology.blocks[b];
+              AssertThrow(
+                  label_of(b, batch, lane) != least,
+                  ExcInput(
+                      "The mesh has several pieces, and the problem is singular on the one "
+                      "with the vertex ",
+                      to_text(
+                          vertices[block.entities[(batch * n_lanes + lane) * block.n_entities]]),
+                      ". Give that piece a Dirichlet or Robin boundary, or a reaction."));
+            });
+    };
+    collectively(space.communicator(), report);
+    return false;
+  }
+
+  template <int dim>
+  void check_compatibility(const Space<dim> &space, const Problem<dim> &problem)
+  {
+    const auto load = [&](const unsigned int extra)
+    { return integrate_load(space, problem, Rules<dim>(2 * space.degree + extra)); };
+    const Load best = load(10);
+    const double quadrature_error =
+        10 * std::max(std::abs(best.sum - load(2).sum), std::abs(best.sum - load(6).sum));
+
+    // Data that suit a smooth boundary miss on the mapped one by about its kinks times the size of
+    // a face. For a regular polygon in a circle, this is a generous bound.
+    unsigned int n_faces = 0;
+    for (const Patch &patch : space.topology.patches)
+      n_faces += patch.on_boundary() ? patch.size : 0;
+    const double face_size =
+        std::pow(Utilities::MPI::sum(n_faces, space.communicator()), -1. / (dim - 1));
+    const double relative_error = std::min(0.05, 2 * numbers::PI * face_size * largest_kink(space));
+
+    AssertThrow(std::abs(best.sum) <=
+                    quadrature_error + (1e-9 + relative_error) * best.absolute_sum,
+                on_all_ranks(ExcInput(
+                    "The data of this pure Neumann problem are incompatible: the integrals of the "
+                    "source and of the boundary flux add up to ",
+                    best.sum,
+                    ", not 0. Correct them, or add a Dirichlet or Robin boundary or a reaction.")));
+  }
+
+  template bool is_floating(const Space<2> &, const Operator<double> &);
+  template bool is_floating(const Space<3> &, const Operator<double> &);
+  template void check_compatibility(const Space<2> &, const Problem<2> &);
+  template void check_compatibility(const Space<3> &, const Problem<3> &);
+} // namespace curvex::internal
