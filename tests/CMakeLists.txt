@@ -21,6 +21,8 @@ curvex_sources(test_main support)
 target_link_libraries(test_main PUBLIC curvex::core GTest::gtest)
 target_include_directories(test_main PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 
+add_custom_target(library_tests)
+
 # One program for each layer. Suites whose names end in `Parallel` run on 2 and 3 ranks too.
 function(curvex_add_layer layer library)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${layer}/*.cc)
@@ -32,6 +34,7 @@ function(curvex_add_layer layer library)
   target_link_libraries(${layer}_tests PRIVATE test_main ${library})
   set_target_properties(${layer}_tests PROPERTIES
                         RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+  add_dependencies(library_tests ${layer}_tests)
   curvex_add_test(${layer} library 1 ${layer}_tests)
   foreach(ranks IN LISTS ARGN)
     curvex_add_test(${layer}.${ranks}_ranks library ${ranks}
