@@ -7,6 +7,8 @@ namespace curvex::internal
   void collectively(const MPI_Comm communicator, const std::function<void()> &work)
   {
     namespace MPI = dealii::Utilities::MPI;
+    if (!MPI::job_supports_mpi())
+      return work();
     const unsigned int nobody = MPI::n_mpi_processes(communicator);
     unsigned int rank = MPI::this_mpi_process(communicator);
     std::string message;

@@ -1,26 +1,206 @@
 #include <curvex/base/exceptions.h>
 #include <curvex/geometry/mesh_geometry.h>
 
+#include <base/collective.h>
+#include <base/text.h>
+#include <geometry/cell_interpolator.h>
+#include <geometry/curved_boundary.h>
+#include <geometry/repair.h>
+#include <geometry/validity.h>
+#include <polynomials/node_families.h>
+
 namespace curvex
 {
   using namespace dealii;
 
-  template <int dim>
-  MeshGeometry<dim>::MeshGeometry(const Triangulation<dim> &triangulation, const unsigned int,
-                                  const BoundaryShapes<dim> &shapes, const GeometrySettings &,
-                                  const CellNodes<dim> &file_nodes)
-      : triangulation(triangulation), degree(file_nodes.degree), family(ElementFamily::spectral),
-        curved(file_nodes)
+  namespace
   {
-    AssertThrow(shapes.empty(), ExcNotImplemented());
+    using internal::CurvedNodes;
+
+    template <int dim>
+    CurvedNodes<dim> curve_cells(const MeshGeometry<dim> &geometry,
+                                 const internal::CurvedBoundary<dim> &boundary,
+                                 const Extension<dim> &extension, const unsigned int file_degree,
+                                 const bool has_file_nodes)
+    {
+      using namespace internal;
+      CurvedNodes<dim> nodes;
+      std::map<CellShape, CellInterpolator<dim>> interpolators;
+      for (const auto &cell : geometry.get_triangulation().active_cell_iterators())
+        if (cell->is_locally_owned())
+          if (const std::optional<CurvedCell<dim>> curved = boundary.curved_cell(cell))
+          {
+            const CellShape shape = curved->shape();
+            if (interpolators.count(shape) == 0)
+              interpolators.try_emplace(
+                  shape, nodal_basis<dim>(geometry.get_node_family(), geometry.get_degree(), shape),
+                  extension,
+                  has_file_nodes ? &nodal_basis<dim>(ElementFamily::spectral, file_degree, shape)
+                                 : nullptr);
+            nodes.emplace_hint(nodes.end(), cell->active_cell_index(),
+                               interpolators.at(shape).nodes(*curved));
+          }
+      return nodes;
+    }
+
+    /** The determinant of a bilinear map is linear, so the vertices decide. */
+    template <int dim>
+    internal::Validity examine_straight_quadrilateral(const CellAccessor<dim> &cell)
+    {
+      std::array<double, 4> at_vertex;
+      for (unsigned int v = 0; v < 4; ++v)
+      {
+        const Tensor<1, dim> a = cell.vertex(v | 1U) - cell.vertex(v & 2U);
+        const Tensor<1, dim> b = cell.vertex(v | 2U) - cell.vertex(v & 1U);
+        at_vertex[v] = a[0] * b[1] - a[1] * b[0];
+      }
+      const auto [low, high] = std::minmax_element(at_vertex.begin(), at_vertex.end());
+      return {*low == 0 ? 0 : *low / std::max(*high, -*low), false};
+    }
+
+    /** What one rank finds in its cells. */
+    template <int dim>
+    struct MeshSurvey
+    {
+      explicit MeshSurvey(const MeshGeometry<dim> &geometry)
+      {
+        using namespace internal;
+        const Triangulation<dim> &triangulation = geometry.get_triangulation();
+        if (!geometry.is_curved() && (dim == 3 || triangulation.all_reference_cells_are_simplex()))
+          return;
+        for (const auto &cell : triangulation.active_cell_iterators())
+        {
+          const auto nodes = geometry.nodes(cell->active_cell_index());
+          const CellShape shape = shape_of<dim>(cell->n_vertices());
+          if (!cell->is_locally_owned() || (nodes.size() == 0 && shape == CellShape::simplex))
+            continue;
+          // A cell that is shown to be better than the worst so far needs no sharper bound.
+          const Validity validity =
+              nodes.size() == 0
+                  ? examine_straight_quadrilateral(*cell)
+                  : examine_cell(
+                        nodal_basis<dim>(geometry.get_node_family(), geometry.get_degree(), shape),
+                        {nodes.begin(), nodes.end()}, std::max(least_ratio, poor_ratio));
+          least_ratio = std::min(least_ratio, validity.ratio);
+          if (nodes.size() > 0 && validity.is_poor())
+            poor_cells.insert(cell->active_cell_index());
+          if (!validity.is_valid() && (n_invalid++ == 0 || precedes(cell->center(), first_center)))
+          {
+            first_center = cell->center();
+            first_defect = describe(*cell, validity, nodes.size() > 0);
+          }
+        }
+      }
+
+      static std::string describe(const CellAccessor<dim> &cell, const internal::Validity &validity,
+                                  const bool is_curved)
+      {
+        std::ostringstream text;
+        text.imbue(std::locale::classic());
+        text << "The " << (is_curved ? "curved " : "") << "cell at "
+             << internal::to_text(cell.center()) << ", with vertices";
+        for (const unsigned int v : cell.vertex_indices())
+          text << (v == 0 ? " " : ", ") << internal::to_text(cell.vertex(v));
+        text.precision(2);
+        if (validity.crosses)
+          text << ", is invalid: its boundary crosses itself.";
+        else
+          text << ", is "
+               << (validity.ratio < -internal::vanishing_ratio ? "inverted" : "degenerate")
+               << ": the bound on its least Jacobian determinant is " << validity.ratio
+               << " times the largest.";
+
+        unsigned int n_boundary_faces = 0;
+        for (const unsigned int f : cell.face_indices())
+          n_boundary_faces += cell.at_boundary(f);
+        if (!is_curved)
+          text << " Quadrilaterals must be convex.";
+        else if (n_boundary_faces > 1)
+          text << " If two of its faces lie on one smooth boundary, only another mesh can help.";
+        return text.str();
+      }
+
+      double least_ratio = 1;
+      std::set<unsigned int> poor_cells;
+      types::global_cell_index n_invalid = 0;
+      /** The invalid cell whose centre comes first, on any number of ranks. */
+      Point<dim> first_center;
+      std::string first_defect;
+    };
+
+    template <int dim>
+    std::string mesh_defect(const MeshSurvey<dim> &survey, const GeometrySettings &settings,
+                            const MPI_Comm communicator)
+    {
+      const auto n_invalid = Utilities::MPI::sum(survey.n_invalid, communicator);
+      if (n_invalid == 0)
+        return {};
+      bool is_first = survey.n_invalid > 0;
+      for (unsigned int d = 0; d < dim; ++d)
+      {
+        const double mine = is_first ? survey.first_center[d] : std::numeric_limits<double>::max();
+        is_first = Utilities::MPI::min(mine, communicator) == mine && is_first;
+      }
+      std::string text = survey.first_defect;
+      if (Utilities::MPI::job_supports_mpi())
+        text = Utilities::MPI::broadcast(
+            communicator, text,
+            Utilities::MPI::max(is_first ? Utilities::MPI::this_mpi_process(communicator) : 0,
+                                communicator));
+      if (n_invalid > 1)
+        text += " It is one of " + std::to_string(n_invalid) + " invalid cells.";
+      text += " Make the mesh finer along the boundary there";
+      if (!settings.repair)
+        text += ", or switch Repair on";
+      if (settings.mapping != "blended" || settings.boundary_nodes != BoundaryNodes::smooth)
+        text += ", or use the blended mapping with smooth boundary nodes";
+      return text + ".";
+    }
+  } // namespace
+
+  template <int dim>
+  MeshGeometry<dim>::MeshGeometry(const Triangulation<dim> &triangulation,
+                                  const unsigned int requested_degree,
+                                  const BoundaryShapes<dim> &shapes,
+                                  const GeometrySettings &settings,
+                                  const CellNodes<dim> &file_nodes)
+      : triangulation(triangulation), degree(std::max(requested_degree, file_nodes.degree)),
+        family(settings.nodes)
+  {
+    const MPI_Comm communicator = triangulation.get_communicator();
+    if (degree > requested_degree && degree > internal::max_degree(family, dim))
+      family = ElementFamily::spectral;
+
+    internal::collectively(
+        communicator,
+        [&]
+        {
+          AssertThrow(requested_degree > 0, ExcInput("A mapping's degree must be at least 1."));
+          const std::unique_ptr<Extension<dim>> extension = make_extension<dim>(settings);
+          if (extension && (!shapes.empty() || !file_nodes.cells.empty()))
+            curved =
+                curve_cells(*this, {triangulation, shapes, settings.boundary_nodes, file_nodes},
+                            *extension, file_nodes.degree, !file_nodes.cells.empty());
+        });
+    n_curved = Utilities::MPI::sum<types::global_cell_index>(curved.size(), communicator);
+
+    MeshSurvey<dim> survey(*this);
+    if (settings.repair && degree > 1 &&
+        Utilities::MPI::max<unsigned int>(!survey.poor_cells.empty(), communicator) > 0)
+    {
+      n_repaired = internal::repair_cells(triangulation, family, degree, survey.poor_cells, curved);
+      n_curved = Utilities::MPI::sum<types::global_cell_index>(curved.size(), communicator);
+      survey = MeshSurvey<dim>(*this);
+    }
+    least_ratio = Utilities::MPI::min(survey.least_ratio, communicator);
+    defect = mesh_defect(survey, settings, communicator);
   }
 
   template <int dim>
   ArrayView<const Point<dim>> MeshGeometry<dim>::nodes(const unsigned int active_cell_index) const
   {
-    const auto cell = curved.cells.find(active_cell_index);
-    return cell == curved.cells.end() ? ArrayView<const Point<dim>>()
-                                      : make_array_view(cell->second);
+    const auto cell = curved.find(active_cell_index);
+    return cell == curved.end() ? ArrayView<const Point<dim>>() : make_array_view(cell->second);
   }
 
   template class MeshGeometry<2>;

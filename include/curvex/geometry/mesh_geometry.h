@@ -17,14 +17,17 @@ namespace curvex
   {
     /** By the shape's own parameter, or by projection. */
     smooth,
-    /** On the rays from the opposite vertex through the straight face's nodes. */
+    /**
+     * On the rays from the opposite vertex through the straight face's nodes. The edges of
+     * tetrahedra and quadrilaterals have no opposite vertex, and stay smooth.
+     */
     ray
   };
 
   /** How cells are curved. */
   struct GeometrySettings
   {
-    /** blended, bending, transfinite, harmonic or elasticity; polygon leaves all cells straight. */
+    /** One of mapping_descriptions(). With polygon, all cells stay straight. */
     std::string mapping = "blended";
     BoundaryNodes boundary_nodes = BoundaryNodes::smooth;
     double poisson_ratio = 0.2;
@@ -43,12 +46,29 @@ namespace curvex
     std::map<unsigned int, std::vector<dealii::Point<dim>>> cells;
   };
 
-  /** The maps from the reference cell to the locally owned cells of a mesh. */
+  /**
+   * The polynomial maps from the reference cell to the locally owned cells of a mesh.
+   *
+   * A cell starts from its vertices, or from the mesh file's nodes. The nodes of its faces and
+   * edges that have a shape move onto that, and an Extension carries the displacement inward. The
+   * maps of neighbours agree on their common face. Cells are triangles, quadrilaterals (also mixed)
+   * or tetrahedra.
+   *
+   * Every cell is then put to a proof: its Jacobian determinant is bounded by its Bernstein
+   * coefficients, with subdivision, and its boundary must not cross itself. An invalid cell is
+   * recorded, not thrown, so ask is_valid() before computing. The verdict and the figures concern
+   * the whole mesh, are the same on all ranks, and need no communication.
+   */
   template <int dim>
   class MeshGeometry
   {
   public:
-    /** Collective. The triangulation must outlive this object and stay as it is. */
+    /**
+     * Collective. The triangulation must outlive this object and stay as it is.
+     *
+     * A vertex that misses its shape by at most 0.001 times the size of its smallest face there is
+     * mapped onto the shape. A greater miss, or a bad setting, throws ExcInput on all ranks.
+     */
     MeshGeometry(const dealii::Triangulation<dim> &triangulation, unsigned int degree,
                  const BoundaryShapes<dim> &shapes = {}, const GeometrySettings &settings = {},
                  const CellNodes<dim> &file_nodes = {});
@@ -66,11 +86,35 @@ namespace curvex
      */
     dealii::ArrayView<const dealii::Point<dim>> nodes(unsigned int active_cell_index) const;
 
+    /** Whether any cell has nodes(). */
+    bool is_curved() const { return n_curved > 0; }
+
+    dealii::types::global_cell_index n_curved_cells() const { return n_curved; }
+
+    /** Whether the map of every cell was shown to be one-to-one and to keep the orientation. */
+    bool is_valid() const { return defect.empty(); }
+
+    /** A message for the user about the first invalid cell, with the cures; empty if none is. */
+    const std::string &get_defect() const { return defect; }
+
+    /**
+     * A lower bound, sharp to about 2%, on the least ratio of the smallest to the largest Jacobian
+     * determinant within a cell. It is 1 for straight simplices and negative for an inverted cell.
+     */
+    double min_jacobian_ratio() const { return least_ratio; }
+
+    /** The number of poor or invalid cells that GeometrySettings::repair has improved. */
+    dealii::types::global_cell_index n_repaired_cells() const { return n_repaired; }
+
   private:
     const dealii::Triangulation<dim> &triangulation;
     unsigned int degree;
     ElementFamily family;
-    CellNodes<dim> curved;
+    std::map<unsigned int, std::vector<dealii::Point<dim>>> curved;
+    dealii::types::global_cell_index n_curved = 0;
+    dealii::types::global_cell_index n_repaired = 0;
+    double least_ratio = 1;
+    std::string defect;
   };
 } // namespace curvex
 

@@ -1,0 +1,65 @@
+#ifndef CURVEX_GEOMETRY_EXTENSION_H
+#define CURVEX_GEOMETRY_EXTENSION_H
+
+#include <curvex/geometry/mesh_geometry.h>
+
+#include <optional>
+
+namespace curvex
+{
+  /**
+   * How the displacement of a curved edge or face is carried into a cell: what tells one mapping
+   * from another. This class itself is the mapping `blended`; the others override a function.
+   *
+   * A cell's displacement is the sum of extend() over its curved edges and, in 3D, over what those
+   * leave to be done on its curved faces. Since extend() sees the barycentric coordinates of one
+   * edge or face only, neighbours agree. Quadrilaterals use Gordon and Hall's formula in its place.
+   */
+  template <int dim>
+  class Extension
+  {
+  public:
+    /** A function of an edge's or face's barycentric coordinates that vanishes on its boundary. */
+    using Displacement = std::function<dealii::Tensor<1, dim>(const std::vector<double> &)>;
+
+    virtual ~Extension() = default;
+
+    /**
+     * The displacement at a point of the cell. @p lambda holds its barycentric coordinates for the
+     * vertices of the edge or face; they are positive, and their sum is below 1. The result must be
+     * symmetric in those vertices, tend to d as the sum tends to 1, and to 0 with any coordinate.
+     *
+     * By default it is d(mu) prod_i (lambda_i / mu_i), where mu shares what lambda lacks of 1
+     * equally. This is as smooth as d, and a polynomial of the same degree if d is one.
+     */
+    virtual dealii::Tensor<1, dim> extend(const Displacement &d,
+                                          const std::vector<double> &lambda) const;
+
+    /**
+     * If there is such a tensor C, the free nodes then minimise the integral of
+     * grad d : C : grad d over the straight cell: in 3D those inside each face first.
+     */
+    virtual std::optional<dealii::Tensor<4, dim>> stiffness() const { return {}; }
+  };
+
+  template <int dim>
+  using ExtensionFactory = std::function<std::unique_ptr<Extension<dim>>(const GeometrySettings &)>;
+
+  /** Adds a choice for GeometrySettings::mapping. Throws ExcInput if the name is taken. */
+  template <int dim>
+  void register_mapping(const std::string &name, const std::string &description,
+                        const ExtensionFactory<dim> &factory);
+
+  /** The choices for GeometrySettings::mapping, polygon included, each with its description. */
+  template <int dim>
+  std::map<std::string, std::string> mapping_descriptions();
+
+  /**
+   * The extension that the settings name; null for polygon. Throws ExcInput for an unknown name or
+   * a bad value, so it also checks settings ahead of a run.
+   */
+  template <int dim>
+  std::unique_ptr<Extension<dim>> make_extension(const GeometrySettings &settings);
+} // namespace curvex
+
+#endif

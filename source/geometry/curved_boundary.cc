@@ -1,0 +1,297 @@
+#include <curvex/base/exceptions.h>
+
+#include <deal.II/distributed/fully_distributed_tria.h>
+
+#include <geometry/curved_boundary.h>
+#include <geometry/find_root.h>
+#include <polynomials/node_families.h>
+
+namespace curvex::internal
+{
+  using namespace dealii;
+
+  namespace
+  {
+    /** Whether an arc keeps to its chord, at whatever speed. */
+    template <int dim>
+    bool keeps_to_chord(const Arc<dim> &arc, const Point<dim> &a, const Point<dim> &b)
+    {
+      const Tensor<1, dim> chord = b - a;
+      for (const double s : {0.47, 0.09, 0.29, 0.73, 0.92})
+      {
+        const Tensor<1, dim> offset = arc(s) - a;
+        if (!((offset - chord * (offset * chord / chord.norm_square())).norm() <=
+              2 * negligible_distance(a, chord.norm())))
+          return false;
+      }
+      return true;
+    }
+
+    /** The arc's points on the rays from @p apex through the points of its chord. */
+    Arc<2> arc_by_rays(const Arc<2> &arc, const Point<2> &apex)
+    {
+      return [arc, apex, a = arc(0), b = arc(1)](const double s)
+      {
+        const Tensor<1, 2> across = cross_product_2d(a + s * (b - a) - apex);
+        const auto miss = [&](const double t)
+        { return (arc(t) - apex) * across / ((b - a) * across); };
+        return arc(find_root(miss, 0, 1, s, 1));
+      };
+    }
+
+    /** The point of the shape on the ray from @p apex through @p point. */
+    template <int dim>
+    Point<dim> point_on_ray(const BoundaryShape<dim> &shape, const Point<dim> &apex,
+                            const Point<dim> &point)
+    {
+      const Tensor<1, dim> ray = point - apex;
+      const auto miss = [&](const double t)
+      {
+        const Point<dim> x = apex + t * ray, foot = shape.project(x);
+        const Tensor<1, dim> n = shape.normal(foot);
+        return (x - foot) * n / (ray * n);
+      };
+      return shape.project(apex + find_root(miss, 0, 4, 1, 1) * ray);
+    }
+
+    /** The number of the vertex of a simplex that a face lacks. */
+    unsigned int opposite_vertex(const std::vector<unsigned int> &face)
+    {
+      unsigned int v = 0;
+      while (std::count(face.begin(), face.end(), v) > 0)
+        ++v;
+      return v;
+    }
+  } // namespace
+
+  template <int dim>
+  void check_cell_shapes(const Triangulation<dim> &triangulation)
+  {
+    if (dim == 3 && !triangulation.all_reference_cells_are_simplex())
+      for (const auto &cell : triangulation.active_cell_iterators())
+        AssertThrow(cell->is_artificial() || cell->n_vertices() == dim + 1,
+                    ExcInput("In 3D, Curvex's geometry needs a mesh of tetrahedra alone."));
+  }
+
+  template <int dim>
+  CurvedBoundary<dim>::CurvedBoundary(const Triangulation<dim> &triangulation,
+                                      const BoundaryShapes<dim> &shapes,
+                                      const BoundaryNodes boundary_nodes,
+                                      const CellNodes<dim> &file_nodes)
+      : triangulation(triangulation), shapes(shapes), boundary_nodes(boundary_nodes),
+        file_nodes(file_nodes), is_on_shape(triangulation.n_vertices())
+  {
+    check_cell_shapes(triangulation);
+    if (shapes.empty())
+      return;
+
+    // The far side of a fully distributed mesh's ghost layer looks like a boundary, but is none.
+    const bool is_whole = dynamic_cast<const parallel::fullydistributed::Triangulation<dim> *>(
+                              &triangulation) == nullptr;
+    std::vector<bool> is_known(triangulation.n_vertices(), is_whole);
+    std::vector<Face> faces;
+    for (const auto &cell : triangulation.active_cell_iterators())
+    {
+      if (!is_whole && cell->is_locally_owned())
+        for (const unsigned int v : cell->vertex_indices())
+          is_known[cell->vertex_index(v)] = true;
+      if (is_whole || !cell->is_artificial())
+        for (const unsigned int f : cell->face_indices())
+          if (cell->at_boundary(f))
+          {
+            Face &face = faces.emplace_back(Face{cell->face(f)->boundary_id(), {}});
+            for (const unsigned int v :
+                 entities<dim>(shape_of<dim>(cell->n_vertices()))[dim - 1][f])
+              face.vertices.push_back(cell->vertex_index(v));
+          }
+    }
+    snap_vertices(faces, is_known);
+    trace_edges(faces, is_known);
+  }
+
+  template <int dim>
+  const BoundaryShape<dim> *CurvedBoundary<dim>::find_shape(const types::boundary_id id) const
+  {
+    const auto shape = shapes.find(id);
+    return shape == shapes.end() ? nullptr : shape->second.get();
+  }
+
+  template <int dim>
+  Point<dim> CurvedBoundary<dim>::snapped(const unsigned int vertex) const
+  {
+    const auto moved = moved_vertices.find(vertex);
+    return moved == moved_vertices.end() ? triangulation.get_vertices()[vertex] : moved->second;
+  }
+
+  template <int dim>
+  void CurvedBoundary<dim>::snap_vertices(const std::vector<Face> &faces,
+                                          const std::vector<bool> &is_known)
+  {
+    struct Surroundings
+    {
+      BoundaryIds ids;
+      double h = std::numeric_limits<double>::max();
+    };
+    const Points<dim> &points = triangulation.get_vertices();
+    std::map<unsigned int, Surroundings> vertices;
+    for (const Face &face : faces)
+      if (find_shape(face.id) != nullptr)
+      {
+        double diameter = 0;
+        for (unsigned int i = 0; i < dim; ++i)
+          diameter = std::max(
+              diameter, points[face.vertices[i]].distance(points[face.vertices[(i + 1) % dim]]));
+        for (const unsigned int v : face.vertices)
+          if (is_known[v])
+          {
+            vertices[v].ids.insert(face.id);
+            vertices[v].h = std::min(vertices[v].h, diameter);
+          }
+      }
+    for (const auto &[v, around] : vertices)
+    {
+      is_on_shape[v] = true;
+      if (const Point<dim> point = snap_vertex(points[v], around.h, shapes, around.ids);
+          point != points[v])
+        moved_vertices[v] = point;
+    }
+  }
+
+  template <int dim>
+  void CurvedBoundary<dim>::trace_edges(const std::vector<Face> &faces,
+                                        const std::vector<bool> &is_known)
+  {
+    struct Surroundings
+    {
+      BoundaryIds ids;
+      std::optional<Point<dim>> flat_side;
+    };
+    std::map<EdgeKey, Surroundings> found;
+    for (const Face &face : faces)
+      for (unsigned int i = 0; i < (dim == 2 ? 1 : 3); ++i)
+      {
+        const EdgeKey key = std::minmax(face.vertices[i], face.vertices[(i + 1) % dim]);
+        if (!is_known[key.first] || !is_known[key.second] || !is_on_shape[key.first] ||
+            !is_on_shape[key.second])
+          continue;
+        // The third vertex is not snapped, since another rank may not know its shapes.
+        if (find_shape(face.id) != nullptr)
+          found[key].ids.insert(face.id);
+        else if (dim == 3 && file_nodes.degree == 1)
+          found[key].flat_side = triangulation.get_vertices()[face.vertices[(i + 2) % dim]];
+      }
+    for (const auto &[key, around] : found)
+      if (!around.ids.empty())
+      {
+        const Point<dim> a = snapped(key.first), b = snapped(key.second);
+        const Arc<dim> arc = true_edge(a, b, shapes, around.ids, around.flat_side);
+        edges[key] =
+            keeps_to_chord(arc, a, b) ? Edge{true_edge<dim>(a, b, {}, {}), true} : Edge{arc, false};
+      }
+  }
+
+  template <int dim>
+  void CurvedBoundary<dim>::add_edges(const CellIterator &cell, CurvedCell<dim> &curved) const
+  {
+    for (std::vector<unsigned int> ends : entities<dim>(curved.shape())[1])
+    {
+      if (cell->vertex_index(ends[0]) > cell->vertex_index(ends[1]))
+        std::swap(ends[0], ends[1]);
+      const auto edge = edges.find({cell->vertex_index(ends[0]), cell->vertex_index(ends[1])});
+      if (edge == edges.end() || (edge->second.is_straight && curved.file_basis == nullptr))
+        continue;
+      Arc<dim> arc = edge->second.arc;
+      if constexpr (dim == 2)
+        if (boundary_nodes == BoundaryNodes::ray && curved.shape() == CellShape::simplex)
+          arc = arc_by_rays(arc, curved.vertices[opposite_vertex(ends)]);
+      curved.parts.push_back({ends, [arc](const Weights &mu) { return arc(mu[1]); }});
+    }
+  }
+
+  template <int dim>
+  void CurvedBoundary<dim>::add_faces(const CellIterator &cell, CurvedCell<dim> &curved) const
+  {
+    // A face is first blended from its edges. Moving that onto the shape leaves the edges in place.
+    std::shared_ptr<CurvedCell<dim>> frame;
+    for (const unsigned int f : cell->face_indices())
+    {
+      const BoundaryShape<dim> *shape =
+          cell->at_boundary(f) ? find_shape(cell->face(f)->boundary_id()) : nullptr;
+      const std::vector<unsigned int> &corners = entities<dim>(CellShape::simplex)[dim - 1][f];
+      if (shape == nullptr ||
+          !std::all_of(corners.begin(), corners.end(),
+                       [&](const unsigned int v) { return is_on_shape[cell->vertex_index(v)]; }))
+        continue;
+      if (!frame)
+      {
+        frame = std::make_shared<CurvedCell<dim>>();
+        frame->vertices = curved.vertices;
+        frame->parts = curved.parts;
+      }
+      const auto place =
+          [frame, shape, corners, by_rays = boundary_nodes == BoundaryNodes::ray](const Weights &mu)
+      {
+        Weights weights(dim + 1);
+        for (unsigned int i = 0; i < dim; ++i)
+          weights[corners[i]] = mu[i];
+        const Point<dim> point =
+            frame->base(weights) + frame->displacement(Extension<dim>(), weights);
+        return by_rays ? point_on_ray(*shape, frame->vertices[opposite_vertex(corners)], point)
+                       : shape->project(point);
+      };
+
+      const auto bulges = [&](const Weights &mu)
+      {
+        Point<dim> flat;
+        for (unsigned int i = 0; i < dim; ++i)
+          flat += mu[i] * curved.vertices[corners[i]];
+        return !(place(mu).distance(flat) <= 2 * negligible_distance(flat, cell->diameter()));
+      };
+      if (!frame->parts.empty() || curved.file_basis != nullptr || bulges({0.31, 0.33, 0.36}) ||
+          bulges({0.13, 0.26, 0.61}))
+        curved.parts.push_back({corners, place});
+    }
+  }
+
+  template <int dim>
+  std::optional<CurvedCell<dim>> CurvedBoundary<dim>::curved_cell(const CellIterator &cell) const
+  {
+    const auto in_file = file_nodes.cells.find(cell->active_cell_index());
+    bool touches_shape = false;
+    for (const unsigned int v : cell->vertex_indices())
+      touches_shape = touches_shape || is_on_shape[cell->vertex_index(v)];
+    if (!touches_shape && in_file == file_nodes.cells.end())
+      return {};
+
+    CurvedCell<dim> curved;
+    const Points<dim> given = vertices_of(*cell);
+    for (const unsigned int v : cell->vertex_indices())
+      curved.vertices.push_back(snapped(cell->vertex_index(v)));
+    if (in_file != file_nodes.cells.end())
+    {
+      curved.file_basis =
+          &nodal_basis<dim>(ElementFamily::spectral, file_nodes.degree, curved.shape());
+      const Points<dim> straight = straight_nodes(*curved.file_basis, given);
+      AssertThrow(in_file->second.size() == straight.size(),
+                  ExcInput("Cell ", in_file->first, " has ", in_file->second.size(),
+                           " nodes, but degree ", file_nodes.degree, " needs ", straight.size(),
+                           "."));
+      for (unsigned int i = 0; i < straight.size(); ++i)
+        curved.file_offsets.push_back(in_file->second[i] - straight[i]);
+    }
+    if (touches_shape)
+    {
+      add_edges(cell, curved);
+      if (dim == 3)
+        add_faces(cell, curved);
+    }
+    if (curved.parts.empty() && curved.file_basis == nullptr && curved.vertices == given)
+      return {};
+    return curved;
+  }
+
+  template void check_cell_shapes(const Triangulation<2> &);
+  template void check_cell_shapes(const Triangulation<3> &);
+  template class CurvedBoundary<2>;
+  template class CurvedBoundary<3>;
+} // namespace curvex::internal
