@@ -73,7 +73,7 @@ namespace curvex
       throw ExcFailure("The shape functions of ", element,
                        " are ordered cell by cell, so no one matrix takes them to other cells or "
                        "elements, as SolutionTransfer and FETools need. Use "
-                       "curvex::transfer_solution().");
+                       "curvex::NodalTransfer.");
     }
 
     [[noreturn]] void refuse_constraints(const std::string &element)
@@ -81,7 +81,8 @@ namespace curvex
       throw ExcFailure("The shape functions of ", element,
                        " are ordered cell by cell, so deal.II cannot constrain them at hanging "
                        "nodes or between different elements. Use "
-                       "curvex::make_continuity_constraints().");
+                       "curvex::make_continuity_constraints() on triangles; tetrahedra need one "
+                       "element and no hanging nodes.");
     }
   } // namespace
 
@@ -200,8 +201,8 @@ namespace curvex
 #if DEAL_II_VERSION_GTE(9, 6, 0)
                                                  cell->combined_face_orientation(face),
 #else
-                                                  cell->face_orientation(face),
-                                                  cell->face_flip(face), cell->face_rotation(face),
+                                                 cell->face_orientation(face),
+                                                 cell->face_flip(face), cell->face_rotation(face),
 #endif
                                                  quadrature);
     tables.fill(nodes, offset, quadrature[quadrature.size() == 1 ? 0 : face].size(), mapping,
