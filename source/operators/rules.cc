@@ -3,6 +3,7 @@
 #include <deal.II/base/quadrature_lib.h>
 
 #include <operators/rules.h>
+#include <polynomials/lumping.h>
 
 namespace curvex::internal
 {
@@ -19,16 +20,16 @@ namespace curvex::internal
 
   template <int dim>
   Rules<dim>::Rules(const Space<dim> &space, const Discretization<dim> &discretization)
-      : Rules(automatic_quadrature_degree(space.degree, space.topology.has_curved_cells))
+      : Rules(automatic_quadrature_degree(space.degree, space.topology.geometry.is_curved()))
   {
     const NodalBasis<dim> &basis = space.basis(CellShape::simplex);
     if (!basis.weights.empty())
     {
       // The bubbles raise the degree in the cell, and on the faces of a tetrahedron.
       const Rules exact(
-          automatic_quadrature_degree(basis.full_degree, space.topology.has_curved_cells));
+          automatic_quadrature_degree(basis.full_degree, space.topology.geometry.is_curved()));
       values = Quadrature<dim>(basis.nodes, basis.weights);
-      gradients = values;
+      gradients = nodes_integrate_stiffness(basis) ? values : exact.gradients;
       if (dim == 3)
         face = exact.face;
     }

@@ -21,6 +21,7 @@ namespace curvex::internal
     AssertThrow(Utilities::MPI::job_supports_mpi(),
                 ExcFailure("Curvex's solver needs MPI, also on one process. Begin main() with a "
                            "dealii::Utilities::MPI::MPI_InitFinalize."));
+    AssertThrow(geometry.is_valid(), on_all_ranks(ExcInput(geometry.get_defect())));
     const Triangulation<dim> &triangulation = geometry.get_triangulation();
     first_entity[0] = 0;
     first_entity[1] = triangulation.n_vertices();
@@ -31,13 +32,9 @@ namespace curvex::internal
     collectively(communicator, [this] { sort_cells(); });
     find_owners();
 
-    unsigned int curved = 0, quadrilaterals = 0;
+    unsigned int quadrilaterals = 0;
     for (const CellBlock &block : blocks)
-    {
-      curved |= block.curved;
       quadrilaterals |= block.shape == CellShape::quadrilateral;
-    }
-    has_curved_cells = Utilities::MPI::max(curved, communicator) != 0;
     has_quadrilaterals = Utilities::MPI::max(quadrilaterals, communicator) != 0;
   }
 

@@ -81,8 +81,7 @@ namespace curvex::internal
     /** By rank, the entities that this rank borrows and lends, in an order that both share. */
     std::map<unsigned int, std::vector<unsigned int>> borrowed, lent;
 
-    /** Properties of the mesh on all ranks. */
-    bool has_curved_cells = false;
+    /** Whether any rank has one. */
     bool has_quadrilaterals = false;
 
   private:

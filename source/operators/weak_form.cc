@@ -176,6 +176,15 @@ namespace curvex::internal
       if (coefficient != nullptr)
       {
         values = basis.values(value_rule.get_points());
+        // Rounding must not couple a face to the nodes that are not on it.
+        if (patch.face >= 0)
+        {
+          const FullMatrix<double> all = values;
+          values = 0;
+          for (const unsigned int i : basis.face_nodes(patch.face))
+            for (unsigned int q = 0; q < values.m(); ++q)
+              values(q, i) = all(q, i);
+        }
         term.one_factor = block.affine() && patch.face < 0 && has_positive_weights(value_rule) &&
                           is_constant(*coefficient);
         if (term.one_factor)

@@ -36,6 +36,12 @@ namespace curvex::internal
     list.set("smoother: sweeps", linear ? int(tune("SWEEPS", 2)) : 4);
     list.set("smoother: Chebyshev alpha", 10.);
     list.set("coarse: max size", 500);
+    if (tune("ANORM", 0)) list.set("eigen-analysis: type", "Anorm");
+    list.set("eigen-analysis: iterations", int(tune("EIGIT", 10)));
+    list.set("smoother: Chebyshev alpha", tune("ALPHA", 10));
+    if (tune("SGS", 0)) list.set("smoother: type", tune("SGS", 0) == 1 ? "symmetric Gauss-Seidel" : "ML symmetric Gauss-Seidel");
+    if (tune("AUX", 0)) list.set("aggregation: use tentative restriction", false);
+    if (tune("FILTER", 0)) list.set("aggregation: aux: enable", false), list.set("aggregation: diagonal matrix", false);
     const auto cycle =
         std::make_shared<ML_Epetra::MultiLevelPreconditioner>(matrix.trilinos(), list);
     // The matrix is destroyed after the cycle, which refers to it.

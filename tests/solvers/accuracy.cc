@@ -101,6 +101,42 @@ namespace pipeline_tests
                              Manufactured<2>{u}.problem(Condition::robin), u, 3);
   }
 
+  TEST(Accuracy, CubatureElementsHaveTheirOrder)
+  {
+    using MeshGenerators::annulus;
+    for (unsigned int degree = 1; degree <= (debug_build ? 3 : 10); ++degree)
+      for (const bool curved : {false, true})
+      {
+        // Waves short enough to keep the errors above rounding.
+        const Cosines<2> u(degree * (curved ? 1.2 : 1.5));
+        const Problem<2> problem =
+            Manufactured<2>{u, unit_symmetric_tensor<2>(), 0, 1}.problem(Condition::robin);
+        const auto error = [&](const unsigned int n)
+        {
+          return *measure_error<2>(curved ? annulus(MPI_COMM_WORLD, 10 * n, n, 1, 1) : unit_box<2>(n),
+                                   problem, u, element<2>(degree, ElementFamily::cubature),
+                                   method(SolverMethod::multigrid, 1e-14))
+                      .l2_error;
+        };
+        EXPECT_GT(std::log2(error(5) / error(10)), degree + 0.7) << degree << ' ' << curved;
+      }
+  }
+
+  TEST(Accuracy, CubatureTetrahedraHaveTheirOrder)
+  {
+    const Cosines<3> u(2);
+    const Problem<3> problem = Manufactured<3>{u}.problem(Condition::robin);
+    for (unsigned int degree = 2; degree <= (debug_build ? 2 : 4); ++degree)
+    {
+      const auto error = [&](const unsigned int n)
+      {
+        return *measure_error<3>(unit_box<3>(n), problem, u, element<3>(degree, ElementFamily::cubature))
+                    .l2_error;
+      };
+      EXPECT_GT(std::log2(error(3) / error(6)), degree + 0.7) << degree;
+    }
+  }
+
   TEST(AccuracyParallel, PureNeumannProblemHasMeanZero)
   {
     const fe_tests::DensePolynomial<2> u(3);
