@@ -155,6 +155,14 @@ namespace curvex::internal
     return std::string(text);
   }
 
+  std::string abridged(const std::string &text)
+  {
+    std::size_t length = 80;
+    while (length < text.size() && (text[length] & 0xC0) == 0x80)
+      ++length;
+    return length < text.size() ? text.substr(0, length) + "..." : text;
+  }
+
   std::string lower_case(std::string text)
   {
     for (char &c : text)

@@ -29,6 +29,9 @@ namespace curvex::internal
   /** Without the blanks, no-break spaces included, at both ends. */
   std::string trimmed(std::string_view text);
 
+  /** For messages: the first 80 bytes or so, and "..." if there are more. */
+  std::string abridged(const std::string &text);
+
   /** With ASCII letters in lower case. */
   std::string lower_case(std::string text);
 

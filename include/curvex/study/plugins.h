@@ -1,0 +1,154 @@
+#ifndef CURVEX_STUDY_PLUGINS_H
+#define CURVEX_STUDY_PLUGINS_H
+
+#include <curvex/base/exceptions.h>
+#include <curvex/base/version.h>
+#include <curvex/geometry/extension.h>
+#include <curvex/grid/mesh_description.h>
+#include <curvex/solvers/solution.h>
+
+#include <deal.II/base/parameter_handler.h>
+#include <deal.II/base/quadrature.h>
+
+/**
+ * What a user can add to the programs. Derive from one of the six kinds below, and register the
+ * class with CURVEX_REGISTER_PLUGIN. docs/plugins.md shows how to build and load it.
+ */
+namespace curvex::Plugins
+{
+  enum class Kind
+  {
+    shape,
+    mapping,
+    quadrature_family,
+    mesh_generator,
+    function,
+    postprocessor
+  };
+
+  /** What all plugins have: keys of their own, in a subsection that bears their name. */
+  class Plugin
+  {
+  public:
+    virtual ~Plugin() = default;
+
+    static void declare_parameters(dealii::ParameterHandler & /*parameters*/) {}
+
+    /** Called on all ranks before any other member. Throw ExcInput for bad values. */
+    virtual void parse_parameters(dealii::ParameterHandler & /*parameters*/) {}
+  };
+
+  template <Kind kind_, int dim>
+  class PluginOfKind : public Plugin
+  {
+  public:
+    static constexpr Kind kind = kind_;
+    static constexpr unsigned int dimension = dim;
+  };
+
+  /** A choice for `Boundary NAME/Shape`. Each boundary has its own values of the keys. */
+  template <int dim>
+  class Shape : public PluginOfKind<Kind::shape, dim>
+  {
+  public:
+    /** The result outlives this object. */
+    virtual std::shared_ptr<const BoundaryShape<dim>> create() const = 0;
+  };
+
+  /** A choice for `Geometry/Mappings`. */
+  template <int dim>
+  class Mapping : public PluginOfKind<Kind::mapping, dim>
+  {
+  public:
+    virtual std::unique_ptr<Extension<dim>> create(const GeometrySettings &settings) const = 0;
+  };
+
+  /** A choice for `Discretization/Volume quadrature families` and its like on faces. */
+  template <int dim>
+  class QuadratureFamily : public PluginOfKind<Kind::quadrature_family, dim>
+  {
+  public:
+    /** A rule on the unit simplex. One that is not exact to @p degree is refused. */
+    virtual dealii::Quadrature<dim> create(unsigned int degree) const = 0;
+  };
+
+  /** A choice for `Mesh/Generator`. */
+  template <int dim>
+  class MeshGenerator : public PluginOfKind<Kind::mesh_generator, dim>
+  {
+  public:
+    /** Collective. */
+    virtual MeshDescription create(MPI_Comm communicator, unsigned int subdivisions) const = 0;
+
+    /** What `Subdivisions = auto` means. */
+    virtual unsigned int default_subdivisions() const { return 8; }
+  };
+
+  /** A coefficient or exact solution: its name stands for its value in any formula. */
+  template <int dim>
+  class Function : public PluginOfKind<Kind::function, dim>
+  {
+  public:
+    virtual double value(const dealii::Point<dim> &point) const = 0;
+
+    /** Needed in an exact solution, a level set, and a diffusion from which data are derived. */
+    virtual dealii::Tensor<1, dim> gradient(const dealii::Point<dim> & /*point*/) const
+    {
+      throw ExcInput("it has no gradient(), which its place in the formulas needs");
+    }
+
+    /** Needed in an exact solution from which the source is derived. */
+    virtual dealii::Tensor<2, dim> hessian(const dealii::Point<dim> & /*point*/) const
+    {
+      throw ExcInput("it has no hessian(), which deriving the Source needs");
+    }
+  };
+
+  /** A choice for `Postprocessors`. */
+  template <int dim>
+  class Postprocessor : public PluginOfKind<Kind::postprocessor, dim>
+  {
+  public:
+    /** Collective. Rank 0's numbers become columns of results.csv, under their names. */
+    virtual std::map<std::string, double> evaluate(const Solution<dim> &solution) const = 0;
+  };
+
+  /** What CURVEX_REGISTER_PLUGIN records of a class. */
+  struct Registration
+  {
+    /** The mark by which a library's build is known before it is loaded. */
+    const char *build;
+    std::string name, description;
+    Kind kind;
+    unsigned int dimension;
+    void (*declare_parameters)(dealii::ParameterHandler &);
+    std::shared_ptr<Plugin> (*create)();
+  };
+
+  void add_registration(const Registration &registration);
+
+  template <typename... Classes>
+  bool register_classes(const char *build, const char *name, const char *description)
+  {
+    (add_registration({build, name, description, Classes::kind, Classes::dimension,
+                       &Classes::declare_parameters,
+                       []() -> std::shared_ptr<Plugin> { return std::make_shared<Classes>(); }}),
+     ...);
+    return true;
+  }
+} // namespace curvex::Plugins
+
+#define CURVEX_PLUGIN_MARK "Plugin built for: "
+#define CURVEX_JOIN_TOKENS(a, b) a##b
+#define CURVEX_PLUGIN_VARIABLE(number) CURVEX_JOIN_TOKENS(curvex_plugin_, number)
+
+/**
+ * At namespace scope: CURVEX_REGISTER_PLUGIN("name", "Its help.", Class<2>, Class<3>); with one
+ * class for each dimension that the plugin serves.
+ */
+#define CURVEX_REGISTER_PLUGIN(name, description, ...)                                             \
+  [[maybe_unused]] static const bool CURVEX_PLUGIN_VARIABLE(__COUNTER__) =                         \
+      ::curvex::Plugins::register_classes<__VA_ARGS__>(CURVEX_PLUGIN_MARK CURVEX_BUILD, name,      \
+                                                       description)
+
+#endif

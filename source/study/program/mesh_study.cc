@@ -1,0 +1,278 @@
+#include <base/collective.h>
+#include <base/text_file.h>
+#include <study/program/mesh_study.h>
+#include <study/settings/discretization_keys.h>
+#include <study/settings/formula_keys.h>
+#include <study/settings/geometry_keys.h>
+#include <study/settings/mesh_keys.h>
+
+namespace curvex::internal
+{
+  namespace
+  {
+    constexpr double gibibyte = 1 << 30;
+    /** --validate makes no mesh with more DoFs than this if it can make a coarser one. */
+    constexpr double max_validated_dofs = 5e5;
+
+    Plot error_panel(const Table &table, const std::string &x, const std::string &column,
+                     const std::string &title, const Columns &groups)
+    {
+      return {title, x, "error", x == "h", true, false, series_of(table, x, column, groups)};
+    }
+
+    bool draws_a_line(const Table &table, const Columns &groups)
+    {
+      return group_by(table, groups).size() < table.size();
+    }
+  } // namespace
+
+  void MeshStudy::declare_parameters()
+  {
+    Sweep::declare_parameters();
+    parameters.declare("Write fields", "true", Keys::boolean(),
+                       "Whether to write the solution as .pvtu, in high-order cells.");
+    parameters.declare("Memory limit", "auto", Keys::word_or({"auto"}, Keys::number(0)),
+                       "In GiB, for all ranks together. A case estimated to need more is refused. "
+                       "auto: what the machines have.");
+    declare_formula_keys(parameters);
+    declare_mesh_keys(parameters);
+    declare_geometry_keys(parameters);
+    declare_discretization_keys(parameters);
+
+    axes = {{"element", "Discretization/Elements"},
+            {"mapping", "Geometry/Mappings"},
+            {"boundary_nodes", "Geometry/Boundary nodes"},
+            {"poisson_ratio", "Geometry/Poisson ratios"},
+            {"degree", "Discretization/Degrees"},
+            {"volume_family", "Discretization/Volume quadrature families"},
+            {"face_family", "Discretization/Face quadrature families"},
+            {"volume_quadrature_setting", "Discretization/Volume quadrature degrees"},
+            {"face_quadrature_setting", "Discretization/Face quadrature degrees"},
+            {"subdivisions", "Mesh/Subdivisions"},
+            {"refinement", "Mesh/Refinements"}};
+    result_columns = {
+        "volume_quadrature",  "face_quadrature", "cells",    "dofs",     "h",        "measure",
+        "min_jacobian_ratio", "max_nodal_error", "l2_error", "h1_error", "l2_order", "h1_order",
+        "solution_integral",  "iterations",      "seconds",  "status"};
+    table_columns = {"cells",    "dofs",     "h",        "max_nodal_error", "l2_error",
+                     "l2_order", "h1_error", "h1_order", "iterations",      "seconds"};
+    progress_columns = {"dofs", "l2_error", "iterations", "seconds"};
+  }
+
+  bool MeshStudy::adapt(Case &c)
+  {
+    if (c.parameters.has("Mesh/Generator"))
+      c.row.set("subdivisions", read_subdivisions(c.parameters));
+    const std::string &mapping = c.parameters.text("Geometry/Mappings");
+    if (mapping == "polygon")
+      c.row.set("boundary_nodes", "");
+    for (const char *without_ratio : {"polygon", "blended", "bending", "transfinite", "harmonic"})
+      if (mapping == without_ratio)
+        c.row.set("poisson_ratio", "");
+    return true;
+  }
+
+  MeshDescription MeshStudy::make_mesh(const Case &c)
+  {
+    Parameters unrefined = c.parameters;
+    unrefined.set("Mesh/Refinements", "0");
+    const std::string key = unrefined.summary("Mesh/") + unrefined.text("Dimension");
+    auto entry = meshes.find(key);
+    if (entry == meshes.end())
+    {
+      const Stopwatch watch;
+      const MeshDescription description = read_mesh(c.parameters, communicator);
+      entry = meshes.emplace(key, std::pair(description, watch.seconds())).first;
+      log.add_time("mesh", entry->second.second);
+    }
+    seconds_of_kept_mesh = entry->second.second;
+    return entry->second.first;
+  }
+
+  RandomRefinement MeshStudy::random_refinement(const Case & /*c*/) const
+  {
+    return {};
+  }
+
+  double MeshStudy::estimate_memory(Case & /*c*/, const CaseSize &size)
+  {
+    return estimate_solve_memory(size, SolverMethod::multigrid, false);
+  }
+
+  CaseSize MeshStudy::size_of(const Case &c)
+  {
+    const MeshDescription description = make_mesh(c);
+    return {description, static_cast<unsigned int>(c.parameters.integer("Mesh/Refinements")),
+            read_element(c.parameters), read_degree(c.parameters, description.dimension())};
+  }
+
+  template <int dim>
+  void MeshStudy::check_geometry_keys(const Case &c, const PhysicalGroups &groups)
+  {
+    read_map_degree(c.parameters, read_degree(c.parameters, dim), dim);
+    read_geometry_settings<dim>(c.parameters, read_element(c.parameters));
+    read_shapes<dim>(c.parameters, groups);
+  }
+
+  void MeshStudy::check_case(Case &c)
+  {
+    const MeshDescription description = make_mesh(c);
+    for (const std::string &notice : description.get_notices())
+      log.notice(notice);
+    if (description.dimension() == 2)
+      check_geometry_keys<2>(c, description.get_groups());
+    else
+      check_geometry_keys<3>(c, description.get_groups());
+
+    if (!machine_memory)
+      machine_memory = available_memory(communicator);
+    const bool automatic = parameters.text("Memory limit") == "auto";
+    const double limit = automatic ? *machine_memory : gibibyte * parameters.number("Memory limit");
+    const CaseSize size = size_of(c);
+    const double needed = estimate_memory(c, size) + idle_memory(communicator);
+    // Merging solves nothing, so it may be done on a small machine.
+    AssertThrow(
+        needed <= limit || options.merge,
+        on_all_ranks(ExcInput(
+            "The case with ", c.row.label({"degree", "subdivisions", "refinement"}), " has about ",
+            rounded(size.dofs, 'g', 3), " DoFs, and needs an estimated ", memory_to_text(needed),
+            " of memory, but ", automatic ? "these machines have " : "the Memory limit is ",
+            memory_to_text(limit), ". Use fewer Refinements or Subdivisions, a lower degree or ",
+            "more nodes. 'Memory limit' sets the GiB to check against.")));
+    c.parameters.about("Mesh/Refinements",
+                       [&] { description.check_size(c.parameters.integer("Mesh/Refinements")); });
+    constexpr auto max_dofs = std::numeric_limits<dealii::types::global_dof_index>::max();
+    AssertThrow(size.dofs < static_cast<double>(max_dofs),
+                c.parameters.error("Mesh/Refinements", "About ", rounded(size.dofs, 'g', 3),
+                                   " DoFs are past the limit of ", max_dofs,
+                                   ". They need a deal.II ",
+                                   "built with DEAL_II_WITH_64BIT_INDICES."));
+  }
+
+  void MeshStudy::validate_case(Case &c)
+  {
+    const CaseSize size = size_of(c);
+    c.row.set("estimated_cells", size.cells);
+    c.row.set("estimated_dofs", size.dofs);
+    c.row.set("estimated_memory",
+              memory_to_text(estimate_memory(c, size) + idle_memory(communicator)));
+
+    Row coarser;
+    const auto lower = [&](const char *key, const char *column, const int value)
+    {
+      c.parameters.set(key, std::to_string(value));
+      coarser.set(column, value);
+    };
+    while (size_of(c).dofs > max_validated_dofs && c.parameters.integer("Mesh/Refinements") > 0)
+      lower("Mesh/Refinements", "refinement", c.parameters.integer("Mesh/Refinements") - 1);
+    if (c.parameters.has("Mesh/Subdivisions"))
+      for (int n = c.row.number("subdivisions").value_or(0) / 2;
+           n >= 4 && size_of(c).dofs > max_validated_dofs; n /= 2)
+        lower("Mesh/Subdivisions", "subdivisions", n);
+    c.row.set("checked_on", coarser.label({"subdivisions", "refinement"}));
+  }
+
+  template <int dim>
+  CurvedMesh<dim> MeshStudy::make_curved_mesh(Case &c)
+  {
+    const Stopwatch watch;
+    seconds_of_kept_mesh = 0;
+    const MeshDescription description = make_mesh(c);
+    CurvedMesh<dim> curved;
+    curved.has_simplices = description.n_quadrilaterals() < description.n_cells();
+    curved.mesh = std::make_unique<Mesh<dim>>(
+        description, c.parameters.integer("Mesh/Refinements"),
+        read_shapes<dim>(c.parameters, description.get_groups()), random_refinement(c));
+    const double mesh_seconds = watch.seconds();
+    log.add_time("mesh", mesh_seconds);
+
+    curved.geometry = std::make_unique<MeshGeometry<dim>>(
+        curved.mesh->get_triangulation(),
+        read_map_degree(c.parameters, read_degree(c.parameters, dim), dim),
+        curved.mesh->get_shapes(),
+        read_geometry_settings<dim>(c.parameters, read_element(c.parameters)),
+        curved.mesh->get_file_nodes());
+    log.add_time("geometry", watch.seconds() - mesh_seconds);
+    curved.seconds = watch.seconds() + seconds_of_kept_mesh;
+
+    c.row.set("cells", curved.mesh->n_cells());
+    c.row.set("h", curved.mesh->h());
+    c.row.set("min_jacobian_ratio", curved.geometry->min_jacobian_ratio());
+    c.row.set("curved_cells", curved.geometry->n_curved_cells());
+    c.row.set("repaired_cells", curved.geometry->n_repaired_cells());
+    if (curved.geometry->n_repaired_cells() > 0)
+      log.line("  Repair moved nodes of " + c.row.text("repaired_cells") +
+               " poor or inverted cells. The least Jacobian ratio is now " +
+               readable_cell(c.row, "min_jacobian_ratio") + ".");
+    return curved;
+  }
+
+  void MeshStudy::record_failure(Case &c, const std::string &status, const std::string &note)
+  {
+    c.row.set("status", status);
+    c.row.set("note", note);
+    if (!options.validate)
+      log.line("  " + note);
+  }
+
+  template <int dim>
+  bool MeshStudy::accept(Case &c, const CurvedMesh<dim> &curved)
+  {
+    c.row.set("status", "ok");
+    if (curved.geometry->is_valid())
+      return true;
+    // A stand-in's cells say nothing of the finer mesh's.
+    AssertThrow(records_failures || !c.row.text("checked_on").empty(),
+                on_all_ranks(ExcInput("With ", c.row.label({"mapping", "degree", "refinement"}),
+                                      ": ", curved.geometry->get_defect())));
+    record_failure(c, "invalid", curved.geometry->get_defect());
+    return false;
+  }
+
+  void MeshStudy::complete(Table &table) const
+  {
+    std::vector<bool> done(table.size(), false);
+    for (const std::string &axis : size_axes)
+    {
+      const Columns others = without(axis_columns(), {axis});
+      std::map<std::string, std::map<double, std::size_t>> ladders;
+      for (std::size_t k = 0; k < table.size(); ++k)
+        if (const auto level = table[k].number(axis); level && table[k].text("status") == "ok")
+          ladders[table[k].label(others)][*level] = k;
+
+      for (const auto &entry : ladders)
+        for (auto step = entry.second.begin(); std::next(step) != entry.second.end(); ++step)
+        {
+          const std::size_t k = std::next(step)->second;
+          const auto rate = [&](const std::string &column)
+          {
+            return std::log(table[step->second].number(column).value_or(NAN) /
+                            table[k].number(column).value_or(NAN));
+          };
+          if (!done[k])
+            for (const auto &[error, order] : orders)
+              table[k].set(order, rate(error) / rate("h"));
+          done[k] = true;
+        }
+    }
+  }
+
+  void MeshStudy::report(const Table &table)
+  {
+    Sweep::report(table);
+    const Columns by_size = without(axis_columns(), size_axes);
+    const Columns by_degree = without(axis_columns(), {"degree"});
+    if (draws_a_line(table, by_size))
+      plot("error_h", {error_panel(table, "h", "l2_error", "L2 error", by_size),
+                       error_panel(table, "h", "h1_error", "H1 error", by_size)});
+    if (draws_a_line(table, by_degree) || !draws_a_line(table, by_size))
+      plot("error_degree",
+           {error_panel(table, "degree", "max_nodal_error", "Largest nodal error", by_degree),
+            error_panel(table, "degree", "h1_error", "H1 error", by_degree)});
+  }
+
+  template CurvedMesh<2> MeshStudy::make_curved_mesh(Case &);
+  template CurvedMesh<3> MeshStudy::make_curved_mesh(Case &);
+  template bool MeshStudy::accept(Case &, const CurvedMesh<2> &);
+  template bool MeshStudy::accept(Case &, const CurvedMesh<3> &);
+} // namespace curvex::internal

@@ -1,0 +1,235 @@
+#include <curvex/quadrature/catalogue.h>
+#include <curvex/quadrature/rule_file.h>
+
+#include <deal.II/base/quadrature_lib.h>
+
+#include <base/collective.h>
+#include <base/text_file.h>
+#include <polynomials/node_families.h>
+#include <study/formulas/evaluator.h>
+#include <study/formulas/formula_parser.h>
+#include <study/plugins/registry.h>
+#include <study/settings/discretization_keys.h>
+
+namespace curvex::internal
+{
+  namespace
+  {
+    constexpr ElementFamily element_families[] = {ElementFamily::spectral, ElementFamily::lagrange,
+                                                  ElementFamily::fekete, ElementFamily::cubature};
+    constexpr int max_quadrature_degree = 100;
+
+    /** Read and verified once in a run, by rank 0. */
+    const Rule &shared_rule_file(const std::string &path, const int dim,
+                                 const MPI_Comm communicator)
+    {
+      namespace MPI = dealii::Utilities::MPI;
+      static std::map<std::pair<std::string, int>, Rule> rules;
+      Rule &rule = rules[{path, dim}];
+      if (rule.size() > 0)
+        return rule;
+      collectively(communicator,
+                   [&]
+                   {
+                     if (MPI::this_mpi_process(communicator) == 0)
+                       rule = load_rule(path, dim);
+                   });
+      rule.dim = dim;
+      rule.degree = MPI::broadcast(communicator, rule.degree);
+      rule.weights = MPI::broadcast(communicator, rule.weights);
+      rule.coordinates = MPI::broadcast(communicator, rule.coordinates);
+      return rule;
+    }
+
+    template <int dim>
+    struct RuleChoice
+    {
+      /** Nothing if the choice is left to the library. */
+      std::optional<dealii::Quadrature<dim>> rule;
+      int degree;
+    };
+
+    /** @p keys is "Discretization/Volume quadrature " or its like for faces. */
+    template <int dim>
+    RuleChoice<dim> read_rule(const Parameters &parameters, const std::string &keys, const int p,
+                              const int automatic, const int minimal, const MPI_Comm communicator)
+    {
+      const std::string degrees = keys + "degrees", families = keys + "families",
+                        file = keys + "file";
+      const std::string &setting = parameters.text(degrees), &family = parameters.text(families);
+      double value = setting == "minimal" ? minimal : automatic;
+      if (setting != "auto" && setting != "minimal")
+        value = evaluate_at(FormulaParser().parse(setting, {Variable::p}), Variable::p, p);
+      AssertThrow(value >= 0 && value <= max_quadrature_degree && value == std::round(value),
+                  parameters.error(degrees, "For p = ", p, " it is ", value,
+                                   ", not a whole number ", "from 0 to the limit of ",
+                                   max_quadrature_degree, "."));
+      const int degree = static_cast<int>(value);
+
+      if (!parameters.text(file).empty())
+      {
+        AssertThrow(parameters.is_default(families),
+                    parameters.error(file, "A family is chosen too. Give only one of them."));
+        const Rule rule = parameters.about(
+            file, [&] { return shared_rule_file(parameters.text(file), dim, communicator); });
+        AssertThrow(setting == "auto" || rule.degree >= degree,
+                    parameters.error(file, "The rule is exact to degree ", rule.degree,
+                                     " only, not ", degree, "."));
+        return {rule.quadrature<dim>(), rule.degree};
+      }
+      if (has_plugin(Plugins::Kind::quadrature_family, family, dim))
+      {
+        const auto plugin =
+            create_plugin<Plugins::QuadratureFamily<dim>>(parameters, "Discretization", family);
+        const dealii::Quadrature<dim> rule =
+            parameters.about(families, [&] { return plugin->create(degree); });
+        const RuleProperties properties = verify(rule);
+        AssertThrow(properties.degree >= degree && properties.n_outside_points == 0,
+                    parameters.error(families, "For degree ", degree, " the plugin '", family,
+                                     "' gives a rule of degree ", properties.degree, " with ",
+                                     properties.n_outside_points, " points outside the simplex."));
+        return {rule, properties.degree};
+      }
+      const Rule rule = parameters.about(
+          families,
+          [&]
+          {
+            const RuleFamily found = find_rule_family(family, dim);
+            return make_rule(family, dim,
+                             setting == "auto" && found.is_single_rule ? found.max_degree : degree);
+          });
+      if (setting == "auto" && family == "default")
+        return {std::nullopt, rule.degree};
+      return {rule.quadrature<dim>(), rule.degree};
+    }
+
+    std::string lost_order(const char *part, const int degree, const int least, const int p,
+                           const std::string &loss)
+    {
+      return "At p = " + std::to_string(p) + ", a " + part + " rule of degree " +
+             std::to_string(degree) + " is below the minimal degree " + std::to_string(least) +
+             ". " + loss;
+    }
+  } // namespace
+
+  void declare_discretization_keys(Parameters &parameters)
+  {
+    std::vector<std::string> names;
+    for (const ElementFamily family : element_families)
+      names.emplace_back(name_of(family));
+    parameters.declare(
+        "Discretization/Elements", "spectral", Keys::list_of(Keys::choice(names)),
+        "spectral: recursive Gauss-Lobatto nodes. lagrange: equispaced nodes. fekete: "
+        "Fekete nodes. cubature: with bubbles, and a diagonal mass matrix.");
+    parameters.declare("Discretization/Degrees", "2",
+                       Keys::list_of(Keys::integer(1, max_degree(ElementFamily::spectral, 2))),
+                       "The polynomial degree p.");
+
+    const KeyType degrees =
+        Keys::list_of(Keys::word_or({"auto", "minimal"}, Keys::formula_in_degree()));
+    const KeyType families = Keys::list_of({"", folded});
+    parameters.declare(
+        "Discretization/Volume quadrature degrees", "auto", degrees,
+        "auto: 2p, or 2p + 2 on a curved mesh; cubature elements use their own nodes. "
+        "minimal: max(2p - 2, 1), the least that keeps the orders of convergence.");
+    parameters.declare("Discretization/Face quadrature degrees", "auto", degrees,
+                       "For Neumann and Robin terms. auto: as in the volume. minimal: 2p - 1.");
+    parameters.declare("Discretization/Volume quadrature families", "default", families, "");
+    parameters.declare("Discretization/Face quadrature families", "default", families,
+                       "The same for faces.");
+    parameters.declare(
+        "Discretization/Volume quadrature file", "", Keys::input_file(),
+        "In place of a family, a table of a rule of your own. It is verified first.");
+    parameters.declare("Discretization/Face quadrature file", "", Keys::input_file(),
+                       "The same for faces.");
+
+    PluginHelp built_in;
+    for (const int dim : {1, 2, 3})
+      for (const RuleFamily &family : rule_families(dim))
+        built_in[family.name];
+    PluginHelp plugins =
+        declare_plugins(parameters, Plugins::Kind::quadrature_family, "Discretization", built_in);
+    for (const auto &entry : built_in)
+      plugins.erase(entry.first);
+    parameters.declare("Discretization/Volume quadrature families", "default", families,
+                       "A family or a single rule of curvex-rules. default: the smallest positive "
+                       "interior rule. strict: of the degree asked for and no higher." +
+                           plugin_descriptions(plugins));
+  }
+
+  ElementFamily read_element(const Parameters &parameters)
+  {
+    for (const ElementFamily family : element_families)
+      if (parameters.text("Discretization/Elements") == name_of(family))
+        return family;
+    throw parameters.error("Discretization/Elements", "This program takes one element.");
+  }
+
+  unsigned int read_degree(const Parameters &parameters, const unsigned int dim)
+  {
+    const ElementFamily element = read_element(parameters);
+    const unsigned int degree = parameters.integer("Discretization/Degrees");
+    const unsigned int limit = max_degree(element, dim);
+    AssertThrow(limit > 0,
+                parameters.error("Discretization/Elements", "There is no ", name_of(element),
+                                 " element in ", dim, "D. Use spectral."));
+    AssertThrow(degree <= limit,
+                parameters.error("Discretization/Degrees", degree, " is above the limit of ", limit,
+                                 " for ", name_of(element), " elements in ", dim, "D."));
+    return degree;
+  }
+
+  template <int dim>
+  DiscretizationData<dim> read_discretization(const Parameters &parameters, const bool curved,
+                                              const MPI_Comm communicator)
+  {
+    const int p = read_degree(parameters, dim);
+    const int automatic = automatic_quadrature_degree(p, curved);
+    const int least_volume = std::max(2 * p - 2, 1), least_face = 2 * p - 1;
+    const RuleChoice<dim> volume = read_rule<dim>(parameters, "Discretization/Volume quadrature ",
+                                                  p, automatic, least_volume, communicator);
+    const RuleChoice<dim - 1> face = read_rule<dim - 1>(
+        parameters, "Discretization/Face quadrature ", p, automatic, least_face, communicator);
+
+    DiscretizationData<dim> data{{}, volume.degree, automatic + 1, face.degree, {}};
+    Discretization<dim> &discretization = data.discretization;
+    discretization.element = read_element(parameters);
+    discretization.degree = p;
+    discretization.volume_rule = volume.rule;
+    discretization.face_rule = face.rule;
+
+    // A quadrilateral needs p + 1 points each way, so `minimal` has nothing to save there.
+    const std::string &setting = parameters.text("Discretization/Volume quadrature degrees");
+    if (dim == 2 && setting != "auto" && setting != "minimal")
+    {
+      const int asked = evaluate_at(FormulaParser().parse(setting, {Variable::p}), Variable::p, p);
+      discretization.quadrilateral_rule = dealii::QGauss<dim>(asked / 2 + 1);
+      data.quadrilateral_degree = asked / 2 * 2 + 1;
+    }
+
+    if (discretization.element == ElementFamily::cubature && !volume.rule)
+    {
+      const NodalBasis<dim> &basis = nodal_basis<dim>(discretization.element, p);
+      data.volume_degree =
+          verify(dealii::Quadrature<dim>(basis.nodes, basis.weights), 1e-11).degree;
+    }
+    else if (volume.degree < least_volume)
+      data.warnings.push_back(lost_order(
+          "volume", volume.degree, least_volume, p,
+          p == 1
+              ? "The L2 order 2 will be lost, and fall to about 1."
+              : "The L2 order " + std::to_string(p + 1) + " and the H1 order " + std::to_string(p) +
+                    " will each lose about one or more, and the matrix may be singular."));
+    if (face.degree < least_face)
+      data.warnings.push_back(lost_order(
+          "face", face.degree, least_face, p,
+          p == 1 ? "With Neumann or Robin data, the L2 order 2 will be lost, and fall to about 1."
+                 : "With Neumann or Robin data, the L2 order " + std::to_string(p + 1) +
+                       " and the H1 order " + std::to_string(p) +
+                       " will each lose about a half or more."));
+    return data;
+  }
+
+  template DiscretizationData<2> read_discretization(const Parameters &, bool, MPI_Comm);
+  template DiscretizationData<3> read_discretization(const Parameters &, bool, MPI_Comm);
+} // namespace curvex::internal

@@ -1,0 +1,95 @@
+#include <base/text_file.h>
+#include <study/plugins/registry.h>
+#include <study/settings/formula_keys.h>
+
+namespace curvex::internal
+{
+  namespace
+  {
+    template <int dim>
+    Expression plugin_expression(const Parameters &parameters, const std::string &name)
+    {
+      // Expressions are never freed, so all cases share one.
+      static std::map<std::string, Expression> made;
+      const std::string key = name + "\n" + parameters.summary("Functions/" + name + "/");
+      if (made.count(key) > 0)
+        return made[key];
+
+      const auto plugin = create_plugin<Plugins::Function<dim>>(parameters, "Functions", name);
+      const auto evaluate = [=](const std::array<double, 3> &x, const std::vector<unsigned int> &d)
+      {
+        dealii::Point<dim> point;
+        for (unsigned int k = 0; k < dim; ++k)
+          point[k] = x[k];
+        try
+        {
+          AssertThrow(d.size() <= 2, ExcInput("it has no derivatives beyond the second"));
+          return d.empty()       ? plugin->value(point)
+                 : d.size() == 1 ? plugin->gradient(point)[d[0]]
+                                 : plugin->hessian(point)[d[0]][d[1]];
+        }
+        catch (const ExcInput &fault)
+        {
+          throw ExcInput("The function plugin '", name, "' fails: ", fault.what(), ".");
+        }
+      };
+      return made[key] = Expression(evaluate, dim);
+    }
+  } // namespace
+
+  void declare_formula_keys(Parameters &parameters)
+  {
+    const PluginHelp functions = declare_plugins(parameters, Plugins::Kind::function, "Functions");
+    parameters.declare(
+        "Definitions", "", Keys::text(),
+        "Names for use in formulas, as in: k = 10; r = sqrt(x^2 + y^2). Each may "
+        "use those before it." +
+            (functions.empty() ? "" : " Plugins add:" + plugin_descriptions(functions)));
+  }
+
+  template <int dim>
+  FormulaKeys<dim>::FormulaKeys(const Parameters &parameters) : parameters(parameters)
+  {
+    for (const std::string &name : plugins_in_dimension(Plugins::Kind::function, dim))
+    {
+      const Expression function = plugin_expression<dim>(parameters, name);
+      parameters.about("Additional shared libraries", [&] { parser.define(name, function); });
+    }
+    parameters.about("Definitions", [&] { parser.define_all(parameters.text("Definitions")); });
+  }
+
+  template <int dim>
+  Expression FormulaKeys<dim>::expression(const std::string &path, const Variables &allowed) const
+  {
+    return parameters.about(path, [&] { return parser.parse(parameters.text(path), allowed); });
+  }
+
+  template <int dim>
+  std::vector<Expression> FormulaKeys<dim>::expressions(const std::string &path,
+                                                        const Variables &allowed,
+                                                        const unsigned int row_length) const
+  {
+    std::vector<std::string> formulas = split(parameters.text(path), ';');
+    if (formulas.size() > 1 && formulas.back().empty())
+      formulas.pop_back();
+    if (formulas.size() == row_length &&
+        std::all_of(formulas.begin(), formulas.end(),
+                    [&](const std::string &row) { return split(row, ',').size() == row_length; }))
+      formulas = split(join(formulas), ',');
+
+    std::vector<Expression> result;
+    result.reserve(formulas.size());
+    for (const std::string &formula : formulas)
+      result.push_back(parameters.about(path, [&] { return parser.parse(formula, allowed); }));
+    return result;
+  }
+
+  template <int dim>
+  Field<dim> FormulaKeys<dim>::field(const std::string &path) const
+  {
+    return make_field<dim>(expression(path), parameters.locate(path));
+  }
+
+  template class FormulaKeys<2>;
+  template class FormulaKeys<3>;
+} // namespace curvex::internal

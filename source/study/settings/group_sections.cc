@@ -1,0 +1,55 @@
+#include <base/text_file.h>
+#include <study/settings/group_sections.h>
+
+#include <algorithm>
+
+namespace curvex::internal
+{
+  std::map<unsigned int, std::string> sections_by_id(const Parameters &parameters,
+                                                     const PhysicalGroups &groups,
+                                                     const std::string &family,
+                                                     const std::vector<std::string> &keys)
+  {
+    const bool faces = family == "Boundary";
+    const auto values = [&](const std::string &section)
+    {
+      std::vector<std::string> texts;
+      bool any_is_given = false;
+      for (const std::string &key : keys)
+      {
+        const std::string path = join({section, key}, "/");
+        texts.push_back(replace_all(parameters.text(path), " ", ""));
+        any_is_given |=
+            !parameters.is_default(path) || (parameters.was_typed(path) && !texts.back().empty() &&
+                                             key.find('/') == std::string::npos);
+      }
+      return any_is_given ? texts : std::vector<std::string>();
+    };
+
+    std::map<unsigned int, std::string> sections;
+    const std::vector<std::string> names = parameters.members(family);
+    for (const std::string &name : names)
+    {
+      const std::string section = join({family, name}, " ");
+      if (name == "default")
+        continue;
+      const auto ids = [&]() -> std::vector<unsigned int>
+      { return faces ? groups.boundary_ids(name) : groups.material_ids(name); };
+      for (const unsigned int id : parameters.about(section, ids))
+      {
+        std::string &holder = sections.emplace(id, section).first->second;
+        if (values(holder).empty())
+          holder = section;
+        AssertThrow(values(section).empty() || values(section) == values(holder),
+                    parameters.error(section, "It has ", faces ? "faces" : "cells",
+                                     " in common with ", holder, ", but other values of ",
+                                     join(keys),
+                                     ". Make them agree, or set them in one of the two only."));
+      }
+    }
+    if (std::count(names.begin(), names.end(), "default") > 0)
+      for (const unsigned int id : faces ? groups.all_boundary_ids : groups.all_material_ids)
+        sections.emplace(id, family + " default");
+    return sections;
+  }
+} // namespace curvex::internal

@@ -1,0 +1,24 @@
+#ifndef CURVEX_STUDY_SETTINGS_GROUP_SECTIONS_H
+#define CURVEX_STUDY_SETTINGS_GROUP_SECTIONS_H
+
+#include <curvex/grid/physical_groups.h>
+
+#include <study/parameters/parameters.h>
+
+namespace curvex::internal
+{
+  /**
+   * For each id of the mesh, the subsection of the @p family, "Boundary" or "Material", that holds
+   * its values of the @p keys: "Boundary wall", say, or else "Boundary default". An id that no
+   * subsection covers is left out.
+   *
+   * Where groups overlap, the subsections that set none of the keys give way, and
+   * the others must agree. An unknown name gets an ExcInput with the names that the mesh has.
+   */
+  std::map<unsigned int, std::string> sections_by_id(const Parameters &parameters,
+                                                     const PhysicalGroups &groups,
+                                                     const std::string &family,
+                                                     const std::vector<std::string> &keys);
+} // namespace curvex::internal
+
+#endif

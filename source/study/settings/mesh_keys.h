@@ -1,0 +1,20 @@
+#ifndef CURVEX_STUDY_SETTINGS_MESH_KEYS_H
+#define CURVEX_STUDY_SETTINGS_MESH_KEYS_H
+
+#include <curvex/grid/mesh_description.h>
+
+#include <study/parameters/parameters.h>
+
+namespace curvex::internal
+{
+  /** Declares `Dimension` and the subsection `Mesh`. */
+  void declare_mesh_keys(Parameters &parameters);
+
+  /** A case's subdivisions, with `auto` resolved; nothing for a mesh file. */
+  std::optional<unsigned int> read_subdivisions(const Parameters &parameters);
+
+  /** Reads or generates a case's mesh. Collective. */
+  MeshDescription read_mesh(const Parameters &parameters, MPI_Comm communicator);
+} // namespace curvex::internal
+
+#endif

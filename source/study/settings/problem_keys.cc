@@ -1,0 +1,211 @@
+#include <base/text_file.h>
+#include <study/settings/formula_keys.h>
+#include <study/settings/group_sections.h>
+#include <study/settings/problem_keys.h>
+
+namespace curvex::internal
+{
+  namespace
+  {
+    /** The formulas that hold in one material. */
+    template <int dim>
+    struct MaterialFormulas
+    {
+      MaterialFormulas(const Parameters &parameters, const FormulaKeys<dim> &formulas,
+                       const std::string &section)
+      {
+        const auto path = [&](const std::string &key) {
+          return (parameters.text(section + "/" + key).empty() ? "Equation" : section) + "/" + key;
+        };
+
+        diffusion = formulas.expressions(path("Diffusion"), coordinates(dim), dim);
+        const std::size_t n = diffusion.size();
+        AssertThrow(n == 1 || n == dim || n == dim * dim,
+                    parameters.error(path("Diffusion"), "It has ", n, " entries, but takes 1, a ",
+                                     "diagonal of ", dim, " or a tensor of ", dim * dim, "."));
+        material.diffusion.clear();
+        for (const Expression entry : diffusion)
+          material.diffusion.push_back(
+              make_field<dim>(entry, parameters.locate(path("Diffusion"))));
+        material.reaction = formulas.field(path("Reaction"));
+        if (!parameters.text(path("Source")).empty())
+          material.source = formulas.field(path("Source"));
+        if (parameters.text(path("Exact solution")).empty())
+          return;
+
+        exact = formulas.expression(path("Exact solution"));
+        exact_name = parameters.locate(path("Exact solution"));
+        Expression source = formulas.expression(path("Reaction")) * *exact;
+        for (unsigned int i = 0; i < dim; ++i)
+        {
+          Expression flux;
+          for (unsigned int j = 0; j < dim; ++j)
+            if (n == dim * dim || i == j)
+              flux = flux + diffusion[n == 1     ? 0
+                                      : n == dim ? i
+                                                 : dim * i + j] *
+                                exact->derivative(coordinates(dim)[j]);
+          source = source - flux.derivative(coordinates(dim)[i]);
+          normal_flux = normal_flux + flux * Expression(coordinates(dim, true)[dim + i]);
+        }
+        source_is_derived = parameters.text(path("Source")).empty();
+        if (source_is_derived)
+          material.source = make_field<dim>(source, exact_name + ": the Source derived from it");
+      }
+
+      Material<dim> material;
+      std::vector<Expression> diffusion;
+      std::optional<Expression> exact;
+      std::string exact_name;
+      /** Of the exact solution. */
+      Expression normal_flux;
+      bool source_is_derived = false;
+    };
+
+    template <int dim>
+    using Materials = std::map<dealii::types::material_id, MaterialFormulas<dim>>;
+
+    /** A field derived from the exact solution of the material that its points belong to. */
+    template <int dim, typename Derive>
+    Field<dim> derived_field(const Materials<dim> &materials, const std::string &what,
+                             const Derive &derive)
+    {
+      std::map<dealii::types::material_id, Field<dim>> fields;
+      std::set<Expression> distinct;
+      for (const auto &[id, formulas] : materials)
+      {
+        const Expression expression = derive(formulas);
+        distinct.insert(expression);
+        fields[id] = make_field<dim>(expression, formulas.exact_name + what);
+      }
+      if (distinct.size() == 1)
+        return fields.begin()->second;
+      return {[fields](const PointBatch<dim> &points, double *values)
+              { fields.at(points.material).evaluate(points, values); },
+              "Exact solution" + what};
+    }
+
+    template <int dim>
+    BoundaryCondition<dim>
+    read_condition(const Parameters &parameters, const FormulaKeys<dim> &formulas,
+                   const std::string &section, const Materials<dim> &materials)
+    {
+      const std::string kind = parameters.text(section + "/Condition");
+      const std::string value = section + "/Value", factor = section + "/Coefficient";
+      BoundaryCondition<dim> result;
+      result.condition = kind == "dirichlet" ? Condition::dirichlet
+                         : kind == "neumann" ? Condition::neumann
+                                             : Condition::robin;
+      const Expression robin = formulas.expression(factor, coordinates(dim, true));
+      const Expression coefficient = kind == "robin" ? robin : 0.;
+      result.coefficient = make_field<dim>(coefficient, parameters.locate(factor));
+
+      if (!parameters.text(value).empty())
+        result.value =
+            make_field<dim>(formulas.expression(value, coordinates(dim, kind != "dirichlet")),
+                            parameters.locate(value));
+      else if (materials.begin()->second.exact)
+        result.value = derived_field(materials, ": the Value derived from it for " + section,
+                                     [&](const MaterialFormulas<dim> &m) {
+                                       return kind == "dirichlet"
+                                                  ? m.exact.value()
+                                                  : m.normal_flux + coefficient * m.exact.value();
+                                     });
+      return result;
+    }
+  } // namespace
+
+  void declare_problem_keys(Parameters &parameters)
+  {
+    parameters.declare("Equation/Diffusion", "1", Keys::text(),
+                       "K in -div(K grad u) + c u = f: one formula, the diagonal 'k1; k2', or the "
+                       "symmetric tensor 'k11, k12; k21, k22'. It must be positive definite.");
+    parameters.declare("Equation/Reaction", "0", Keys::text(), "The formula c.");
+    parameters.declare("Equation/Exact solution", "", Keys::text(),
+                       "The formula u, if it is known. The errors are measured against it.");
+    parameters.declare("Equation/Source", "", Keys::text(),
+                       "The formula f. Empty: derived from the exact solution, or 0 without one.");
+    for (const std::string key : {"Diffusion", "Reaction", "Exact solution", "Source"})
+      parameters.declare(
+          "Material NAME/" + key, "", Keys::text(),
+          "In the cells of the physical name or number NAME. Empty: as in Equation.");
+
+    parameters.declare("Boundary NAME/Condition", "dirichlet",
+                       Keys::choice({"dirichlet", "neumann", "robin"}),
+                       "dirichlet: u = Value. neumann: n . K grad u = Value. robin: n . K grad u + "
+                       "Coefficient u = Value.");
+    parameters.declare("Boundary NAME/Coefficient", "1", Keys::text(), "A formula, for robin.");
+    parameters.declare("Boundary NAME/Value", "", Keys::text(),
+                       "A formula; for neumann and robin it may use the outward normal nx, ny, nz. "
+                       "Empty: derived from the exact solution, or 0 without one.");
+  }
+
+  template <int dim>
+  ProblemData<dim> read_problem(const Parameters &parameters, const PhysicalGroups &groups)
+  {
+    const FormulaKeys<dim> formulas(parameters);
+    ProblemData<dim> data;
+    data.problem.default_material =
+        MaterialFormulas<dim>(parameters, formulas, "Equation").material;
+
+    auto sections = sections_by_id(parameters, groups, "Material",
+                                   {"Diffusion", "Reaction", "Exact solution", "Source"});
+    Materials<dim> materials;
+    std::set<Expression> fluxes;
+    bool any_source_is_derived = false;
+    for (const dealii::types::material_id id : groups.all_material_ids)
+    {
+      const std::string section = sections.emplace(id, "Equation").first->second;
+      const MaterialFormulas<dim> &m =
+          materials.emplace(id, MaterialFormulas<dim>(parameters, formulas, section)).first->second;
+      const auto &[first_id, first] = *materials.begin();
+      AssertThrow(m.exact.has_value() == first.exact.has_value(),
+                  parameters.error(sections[m.exact ? id : first_id] + "/Exact solution",
+                                   "The material ", groups.material_name(m.exact ? first_id : id),
+                                   " has none. Give one for all materials, or for none."));
+      fluxes.insert(m.normal_flux);
+      any_source_is_derived |= m.source_is_derived;
+      if (m.source_is_derived && m.normal_flux.is_piecewise())
+        data.notices.emplace_back(
+            "The Source is derived piece by piece from formulas with conditions. That is right "
+            "only "
+            "if the exact solution and its flux are continuous within each material.");
+    }
+
+    for (const auto &[id, m] : materials)
+    {
+      data.problem.materials[id] = m.material;
+      if (any_source_is_derived && fluxes.size() > 1)
+        data.problem.materials[id].interface_flux =
+            make_field<dim>(m.normal_flux, m.exact_name + ": its flux between materials");
+    }
+    if (materials.begin()->second.exact)
+    {
+      data.exact.emplace().value =
+          derived_field(materials, "", [](const auto &m) { return m.exact.value(); });
+      for (unsigned int d = 0; d < dim; ++d)
+        data.exact->gradient[d] = derived_field(
+            materials, ": its gradient",
+            [&](const auto &m) { return m.exact.value().derivative(coordinates(dim)[d]); });
+    }
+
+    std::map<std::string, BoundaryCondition<dim>> conditions;
+    for (const std::string &name : parameters.members("Boundary"))
+    {
+      const std::string section = "Boundary " + name;
+      conditions[section] = read_condition(parameters, formulas, section, materials);
+      if (conditions[section].condition != Condition::robin &&
+          !parameters.is_default(section + "/Coefficient"))
+        data.notices.push_back(parameters.locate(section + "/Coefficient") +
+                               " counts for robin only.");
+    }
+    data.problem.default_boundary = conditions.at("Boundary default");
+    for (const auto &[id, section] :
+         sections_by_id(parameters, groups, "Boundary", {"Condition", "Coefficient", "Value"}))
+      data.problem.boundaries[id] = conditions.at(section);
+    return data;
+  }
+
+  template ProblemData<2> read_problem(const Parameters &, const PhysicalGroups &);
+  template ProblemData<3> read_problem(const Parameters &, const PhysicalGroups &);
+} // namespace curvex::internal

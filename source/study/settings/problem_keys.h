@@ -1,0 +1,32 @@
+#ifndef CURVEX_STUDY_SETTINGS_PROBLEM_KEYS_H
+#define CURVEX_STUDY_SETTINGS_PROBLEM_KEYS_H
+
+#include <curvex/grid/physical_groups.h>
+#include <curvex/operators/problem.h>
+#include <curvex/study/error_norms.h>
+
+#include <study/parameters/parameters.h>
+
+namespace curvex::internal
+{
+  /** Declares `Equation`, `Material NAME` and the conditions of `Boundary NAME`. */
+  void declare_problem_keys(Parameters &parameters);
+
+  template <int dim>
+  struct ProblemData
+  {
+    Problem<dim> problem;
+    std::optional<ExactSolution<dim>> exact;
+    std::vector<std::string> notices;
+  };
+
+  /**
+   * The elliptic problem. With an exact solution u, a source or boundary value that is not given is
+   * derived by exact differentiation, material by material: -div(K grad u) + c u, the flux
+   * n . K grad u at the mapped cell's own normals, and the flux's jump between materials.
+   */
+  template <int dim>
+  ProblemData<dim> read_problem(const Parameters &parameters, const PhysicalGroups &groups);
+} // namespace curvex::internal
+
+#endif
