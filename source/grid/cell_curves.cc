@@ -17,7 +17,7 @@ namespace curvex::internal
       return std::uint64_t(std::min(a, b)) << 32 | std::max(a, b);
     }
 
-    /** Calls visit(cell, boundary id, the face's vertices). */
+    /** Calls visit(boundary id, the face's vertices). */
     template <int dim, typename Visitor>
     void for_boundary_faces(const MeshPiece<dim> &piece, const Visitor &visit)
     {
@@ -28,7 +28,7 @@ namespace curvex::internal
             std::array<unsigned int, dim> vertices{};
             for (unsigned int v = 0; v < dim; ++v)
               vertices[v] = cell.vertices[faces_of<dim>(cell)[f][v]];
-            visit(cell, cell.faces[f], vertices);
+            visit(cell.faces[f], vertices);
           }
     }
 
@@ -42,7 +42,7 @@ namespace curvex::internal
         double h = std::numeric_limits<double>::max();
       };
       std::map<unsigned int, Surroundings> shaped;
-      const auto add_face = [&](const PieceCell &, const types::boundary_id id, const auto &face)
+      const auto add_face = [&](const types::boundary_id id, const auto &face)
       {
         if (shapes.count(id) == 0)
           return;
@@ -72,7 +72,7 @@ namespace curvex::internal
     shapes_of_edges(const MeshPiece<dim> &piece, const BoundaryShapes<dim> &shapes)
     {
       std::unordered_map<std::uint64_t, EdgeShapes<dim>> edges;
-      const auto add_face = [&](const PieceCell &cell, const types::boundary_id id, const auto &v)
+      const auto add_face = [&](const types::boundary_id id, const auto &v)
       {
         for (unsigned int e = 0; e < (dim == 2 ? 1 : 3); ++e)
         {
@@ -81,8 +81,7 @@ namespace curvex::internal
             edge.ids = {std::min(id, edge.ids[0]),
                         std::min(edge.ids[1], std::max(id, edge.ids[0]))};
           if constexpr (dim == 3)
-            if (shapes.count(id) == 0 &&
-                (cell.curve == no_index || piece.curves[cell.curve].n_shifts == 0))
+            if (shapes.count(id) == 0 && piece.degree == 1)
             {
               const auto &x = piece.vertices;
               const Tensor<1, 3> normal = cross_product_3d(x[v[1]] - x[v[0]], x[v[2]] - x[v[0]]);
@@ -126,14 +125,8 @@ namespace curvex::internal
         if (!on_shape[a] || !on_shape[b])
           continue;
         const auto edge = shaped_edges.find(key_of_edge(a, b));
-        if (edge == shaped_edges.end() || edge->second.empty())
-          continue;
-        if (cell.curve == no_index)
-        {
-          cell.curve = piece.curves.size();
-          piece.curves.emplace_back();
-        }
-        piece.curves[cell.curve].edges[e] = edge->second;
+        if (edge != shaped_edges.end() && !edge->second.empty())
+          piece.curve_of(cell).edges[e] = edge->second;
       }
     }
   }
@@ -161,11 +154,7 @@ namespace curvex::internal
     if (cell.curve == no_index || piece.curves[cell.curve].n_shifts == 0)
       return sum;
 
-    std::vector<double> lambda = {1 - unit_point[0], unit_point[0], 1 - unit_point[1],
-                                  unit_point[1]};
-    if (cell.n_vertices == dim + 1)
-      lambda = vertex_weights(CellShape::simplex, unit_point);
-    lambda.resize(4);
+    const std::array<double, 4> lambda = node_coordinates(cell, unit_point);
 
     // Factors and terms are sorted, since neighbours have them in different orders.
     const CellCurve<dim> &curve = piece.curves[cell.curve];

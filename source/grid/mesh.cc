@@ -57,7 +57,8 @@ namespace curvex
       const auto finish = [&]
       {
         internal::sort_along_curve(piece, dealii::Utilities::MPI::this_mpi_process(communicator));
-        file_nodes = internal::file_nodes_of(piece);
+        if (description.geometry_degree() > 1)
+          file_nodes = internal::file_nodes_of(piece);
         for (const internal::PieceCell &cell : piece.cells)
           diameter = std::max(diameter, piece.diameter(cell));
       };

@@ -44,20 +44,57 @@ namespace curvex::internal
   }
 
   template <int dim>
-  void MeshPiece<dim>::keep_cells_around(const unsigned int rank)
+  std::vector<unsigned int>
+  MeshPiece<dim>::cells_around(const std::vector<unsigned int> &indices) const
   {
     std::vector<bool> touched(vertices.size());
-    for (const PieceCell &cell : cells)
-      for (unsigned int v = 0; v < cell.n_vertices && cell.owner == rank; ++v)
-        touched[cell.vertices[v]] = true;
+    for (const unsigned int c : indices)
+      for (unsigned int v = 0; v < cells[c].n_vertices; ++v)
+        touched[cells[c].vertices[v]] = true;
 
-    std::vector<unsigned int> kept;
+    std::vector<unsigned int> around;
     for (unsigned int c = 0; c < cells.size(); ++c)
       if (std::any_of(cells[c].vertices.begin(), cells[c].vertices.begin() + cells[c].n_vertices,
                       [&](const unsigned int vertex) { return touched[vertex]; }))
+        around.push_back(c);
+    return around;
+  }
+
+  template <int dim>
+  void MeshPiece<dim>::keep_cells_around(const unsigned int rank)
+  {
+    std::vector<unsigned int> kept;
+    for (unsigned int c = 0; c < cells.size(); ++c)
+      if (cells[c].owner == rank)
         kept.push_back(c);
     if (kept.size() < cells.size())
-      *this = subset(kept);
+      *this = subset(cells_around(kept));
+  }
+
+  template <int dim>
+  CellCurve<dim> &MeshPiece<dim>::curve_of(PieceCell &cell)
+  {
+    if (cell.curve == no_index)
+    {
+      cell.curve = curves.size();
+      curves.emplace_back();
+      for (unsigned int v = 0; v < cell.n_vertices; ++v)
+        curves.back().unit_vertices[v] = unit_vertex<dim>(shape_of<dim>(cell.n_vertices), v);
+    }
+    return curves[cell.curve];
+  }
+
+  template <int dim>
+  void MeshPiece<dim>::add_shift(PieceCell &cell, const dealii::Point<dim> &unit_point,
+                                 const dealii::Tensor<1, dim> &shift)
+  {
+    CellCurve<dim> &curve = curve_of(cell);
+    if (curve.n_shifts++ == 0)
+      curve.first_shift = shifts.size();
+    shifts.push_back({{}, shift});
+    const std::array<double, 4> lambda = node_coordinates(cell, unit_point);
+    for (unsigned int k = 0; k < 4; ++k)
+      shifts.back().index[k] = std::lround(degree * lambda[k]);
   }
 
   template <int dim>

@@ -51,6 +51,16 @@ namespace curvex::internal
     dealii::Tensor<1, dim> shift;
   };
 
+  /** The coordinates that NodeShift::index counts in. */
+  template <int dim>
+  std::array<double, 4> node_coordinates(const PieceCell &cell, const dealii::Point<dim> &x)
+  {
+    if (cell.n_vertices != dim + 1)
+      return {1 - x[0], x[0], 1 - x[1], x[1]};
+    const double z = dim == 3 ? x[dim - 1] : 0;
+    return {1 - x[0] - x[1] - z, x[0], x[1], z};
+  }
+
   /** What refinement must know of a cell that touches a shape, or that the mesh file curves. */
   template <int dim>
   struct CellCurve
@@ -72,8 +82,18 @@ namespace curvex::internal
     /** The cells with these indices, in this order, and the vertices in the order of first use. */
     MeshPiece subset(const std::vector<unsigned int> &indices) const;
 
+    /** The cells that share a vertex with one of these, ascending. */
+    std::vector<unsigned int> cells_around(const std::vector<unsigned int> &indices) const;
+
     /** Drops the cells that share no vertex with a cell of @p rank. */
     void keep_cells_around(unsigned int rank);
+
+    /** The cell's entry in `curves`, made if it has none. */
+    CellCurve<dim> &curve_of(PieceCell &cell);
+
+    /** Shifts the node at @p unit_point of an unrefined cell. One cell's calls come together. */
+    void add_shift(PieceCell &cell, const dealii::Point<dim> &unit_point,
+                   const dealii::Tensor<1, dim> &shift);
 
     /** dim! times the signed measure of the simplex of these vertices. */
     double determinant(const std::array<unsigned int, 4> &simplex) const;
@@ -89,7 +109,7 @@ namespace curvex::internal
     std::vector<PieceCell> cells;
     std::vector<CellCurve<dim>> curves;
     std::vector<NodeShift<dim>> shifts;
-    /** The degree of the mesh file's cells. */
+    /** The degree of the cells with shifts: the mesh file's, or that of guide_refinement(). */
     unsigned int degree = 1;
   };
 

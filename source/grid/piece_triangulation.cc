@@ -27,6 +27,7 @@ namespace curvex::internal
       PieceTriangulation(MeshPiece<dim> piece, const MPI_Comm communicator)
           : parallel::fullydistributed::Triangulation<dim>(communicator)
       {
+        std::vector<CellCurve<dim>>().swap(piece.curves);
         TriangulationDescription::Description<dim, dim> description;
         description.comm = this->get_communicator();
         description.settings = TriangulationDescription::default_setting;
@@ -56,7 +57,7 @@ namespace curvex::internal
           for (unsigned int f = 0; f < pending[c].n_vertices; ++f)
             if (pending[c].faces[f] != inner_face)
               cell->face(f)->set_boundary_id(pending[c].faces[f]);
-            else if (pending[c].owner != this->my_subdomain && cell->at_boundary(f))
+            else if (cell->at_boundary(f))
               cell->face(f)->set_boundary_id(end_of_ghost_layer);
         }
         // The direct parent's version is private.

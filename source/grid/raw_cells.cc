@@ -174,42 +174,25 @@ namespace curvex::internal
     const double tolerance =
         straight_tolerance * piece.diameter(cell) + coordinate_rounding * origin.norm();
 
-    CellCurve<dim> curve;
-    curve.first_shift = piece.shifts.size();
     for (unsigned int n = cell.n_vertices; n < block.n_nodes; ++n)
     {
       Point<dim> x;
       for (unsigned int d = 0; d < dim; ++d)
         x[d] = std::round(block.order * block.unit_nodes[dim * n + d]) / block.order;
-      std::vector<double> weights = vertex_weights(shape, x);
 
       const unsigned int node = node_index(nodes[n], cell.id);
       std::optional<Tensor<1, dim>> &known = node_shifts[node];
       if (!known)
       {
+        const std::vector<double> weights = vertex_weights(shape, x);
         Tensor<1, dim> shift = piece.vertices[node] - origin;
         for (unsigned int v = 1; v < cell.n_vertices; ++v)
           shift -= weights[v] * (piece.vertices[cell.vertices[v]] - origin);
         known = shift.norm() > tolerance ? shift : Tensor<1, dim>();
       }
-      NodeShift<dim> entry;
-      entry.shift = known.value_or(Tensor<1, dim>());
-      if (entry.shift.norm_square() == 0)
-        continue;
-      if (shape == CellShape::quadrilateral)
-        weights = {1 - x[0], x[0], 1 - x[1], x[1]};
-      for (unsigned int k = 0; k < weights.size(); ++k)
-        entry.index[k] = std::lround(block.order * weights[k]);
-      piece.shifts.push_back(entry);
-      ++curve.n_shifts;
+      if (known && known->norm_square() > 0)
+        piece.add_shift(cell, x, *known);
     }
-
-    if (curve.n_shifts == 0)
-      return;
-    for (unsigned int v = 0; v < cell.n_vertices; ++v)
-      curve.unit_vertices[v] = unit_vertex<dim>(shape, v);
-    cell.curve = piece.curves.size();
-    piece.curves.push_back(curve);
   }
 
   template <int dim>

@@ -217,7 +217,8 @@ namespace curvex::internal
                       ExcInput("The cell near ", to_text(coarse.center(cell)),
                                " is too thin for its curved edges: refining it, with the new "
                                "vertices on them, turns a part of it inside out. Make the mesh "
-                               "finer along the boundary there."));
+                               "finer along the boundary there, so that no cell has all its edges "
+                               "at one vertex on a smooth boundary."));
         }
       }
 

@@ -22,6 +22,7 @@ namespace curvex::internal
           : name("The mesh file '" + path + "'"),
             text(plain_signs(read_text_file(path, "mesh file", std::size_t(1) << 36)))
       {
+        AssertThrow(!text.empty(), ExcInput(name, " is empty."));
       }
 
       /** Moves to the next record, which has at least @p n_fields numbers. */

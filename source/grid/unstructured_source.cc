@@ -4,6 +4,7 @@
 #include <grid/distribution.h>
 #include <grid/mesh_source.h>
 #include <grid/refinement.h>
+#include <grid/refinement_guide.h>
 
 #include <boost/serialization/string.hpp>
 #include <boost/serialization/vector.hpp>
@@ -68,6 +69,8 @@ namespace curvex::internal
                      {
                        piece = coarse;
                        attach_shapes(piece, all_shapes);
+                       if (refinements > 0 && piece.degree == 1)
+                         guide_refinement(piece, all_shapes);
                        for (unsigned int level = 0; level < on_root; ++level)
                          piece = refined(piece, all_shapes);
                      });

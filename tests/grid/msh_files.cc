@@ -127,6 +127,14 @@ namespace curvex::grid_tests
         read_text(msh_text(unit_nodes, unit_cells) + "$Periodic\n0\n$EndPeriodic\n"), "$Periodic"));
   }
 
+  TEST(MshFiles, ElementsMayShareANumber)
+  {
+    const Mesh<2> mesh(
+        read_text(msh_text(unit_nodes, {"1 1 2 4 0 1 2", "1 2 2 0 0 1 2 3", "1 2 2 0 0 1 3 4"})));
+    EXPECT_EQ(measure_of(mesh), 1);
+    EXPECT_EQ(boundary_measure(mesh, {4}), 1);
+  }
+
   TEST(MshFiles, AnyUnitAndAnyPlace)
   {
     for (const auto &[size, place] : {std::pair(1e-6, 0.), {1e6, 0.}, {1., 5e6}, {1e-6, 1.}})

@@ -162,13 +162,37 @@ namespace curvex::grid_tests
                                 {0.25, 5});
   }
 
-  TEST(RefinementParallel, AnInvertedChildIsRefused)
+  TEST(RefinementParallel, AThinCellAtAHoleGetsRoomOrIsRefused)
   {
+    // The middle of the arc is above the middles of the cell's other edges.
     PlainMesh<2> plain;
-    plain.vertices = {{0.6, 0.8}, {-0.6, 0.8}, {0, 1.1}};
-    plain.cells.push_back({{0, 1, 2}});
-    plain.faces.push_back({{0, 1}, 1});
-    const MeshDescription description(plain, MPI_COMM_WORLD, {{1, round_shape<2>(1)}});
-    EXPECT_TRUE(is_refused([&] { Mesh<2>(description, 1); }, "inside out"));
+    plain.vertices = {{0.6, 0.8}, {-0.6, 0.8}, {0, 1.1}, {1.2, 1.8}, {-1.2, 1.8}};
+    plain.cells = {{{0, 1, 2}}};
+    plain.faces = {{{0, 1}, 1}};
+    const auto describe = [&](MPI_Comm comm) {
+      return MeshDescription(plain, comm, {{1, round_shape<2>(1)}});
+    };
+    EXPECT_TRUE(is_refused([&] { Mesh<2>(describe(MPI_COMM_WORLD), 1); }, "inside out"));
+
+    plain.cells = {{{0, 1, 2}}, {{0, 3, 2}}, {{3, 4, 2}}, {{4, 1, 2}}};
+    const auto mesh = checked_against_one_rank<2>(describe, 5);
+    const double angle = 2 * std::asin(0.6);
+    EXPECT_NEAR(measure_of(mesh), 1.8 - (16 * std::sin(angle / 32) - 0.48), 1e-12);
+    EXPECT_GT(mesh_quality<2>(mesh.get_triangulation()).smallest_angle, 10);
+  }
+
+  TEST(RefinementParallel, ACoarseCavityStaysValid)
+  {
+    const auto shell = from_file(gmsh_file("shell.msh", R"(
+      SetFactory("OpenCASCADE"); Sphere(1) = {0, 0, 0, 1}; Sphere(2) = {0, 0, 0, 0.5};
+      BooleanDifference(3) = { Volume{1}; Delete; }{ Volume{2}; Delete; };
+      inner() = Surface In BoundingBox{-0.6, -0.6, -0.6, 0.6, 0.6, 0.6};
+      outer() = Surface{:}; outer() -= inner();
+      Physical Surface(1) = {outer()}; Physical Surface(2) = {inner()}; Physical Volume(1) = {3};
+      Mesh.MeshSizeMax = 0.6; Mesh.MeshSizeMin = 0.6; Mesh 3;)"));
+    const auto mesh =
+        checked_against_one_rank<3>(shell, 2, {{1, round_shape<3>(1)}, {2, round_shape<3>(0.5)}});
+    EXPECT_NEAR(measure_of(mesh), 7 * pi / 6, 0.015);
+    EXPECT_LT(largest_on_boundary<3>(mesh, 2, [](auto x) { return x.norm() - 0.5; }), 1e-14);
   }
 } // namespace curvex::grid_tests

@@ -36,8 +36,9 @@ namespace curvex
    * get_file_nodes().
    *
    * Refinement cuts a cell into 2^dim. A new vertex lies on the boundary's shape if it has one, and
-   * else on the mesh file's curved cell. The octahedron inside a tetrahedron is cut along its
-   * shortest diagonal, which keeps the quality of the cells bounded.
+   * else on the mesh file's curved cell; near a shape, inner vertices follow its bulge. The
+   * octahedron inside a tetrahedron is cut along its shortest diagonal, which keeps the quality of
+   * the cells bounded.
    */
   template <int dim>
   class Mesh
