@@ -6,7 +6,6 @@
 namespace curvex::internal
 {
   using namespace dealii;
-  double tune(const char *name, double value);
 
   template <typename Number>
   Chebyshev<Number>::Chebyshev(Matrix matrix, Vector diagonal, const unsigned int degree,
@@ -18,7 +17,7 @@ namespace curvex::internal
       if (diagonal.local_element(i) > 0)
         inverse_diagonal.local_element(i) = 1 / diagonal.local_element(i);
     // Lanczos approaches the eigenvalue from below.
-    const double largest = tune("SAFE", 1.1) * estimate_largest_eigenvalue();
+    const double largest = 1.1 * estimate_largest_eigenvalue();
     centre = (largest + largest / range) / 2;
     half_width = largest - centre;
   }
@@ -38,7 +37,7 @@ namespace curvex::internal
     // The coefficients of conjugate gradients are the factors of Lanczos' tridiagonal matrix.
     std::vector<double> diagonal, beside;
     double alpha = 0, old_rz = 0, first_rz = 0;
-    for (unsigned int step = 0; step < tune("LANCZOS", 10); ++step)
+    for (unsigned int step = 0; step < 10; ++step)
     {
       double rz = 0, pq = 0;
       const Number step_length = alpha;
@@ -80,9 +79,6 @@ namespace curvex::internal
         lanczos(i - 1, i) = beside[i - 1];
     }
     lanczos.compute_eigenvalues();
-    if (tune("EIG", 0))
-      std::cout << "eig " << n << " " << lanczos.eigenvalue(0) << " "
-                << lanczos.eigenvalue(diagonal.size() - 1) << std::endl;
     return lanczos.eigenvalue(diagonal.size() - 1);
   }
 

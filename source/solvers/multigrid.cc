@@ -1,3 +1,7 @@
+#include <curvex/quadrature/simplex_rules.h>
+
+#include <deal.II/base/quadrature_lib.h>
+
 #include <solvers/chebyshev.h>
 #include <solvers/multigrid.h>
 #include <solvers/smoothing_basis.h>
@@ -8,7 +12,6 @@
 namespace curvex::internal
 {
   using namespace dealii;
-  double tune(const char *name, double value);
 
   namespace
   {
@@ -133,14 +136,20 @@ namespace curvex::internal
     LinearMap bottom_solver(const Space<dim> &space, const Problem<dim> &problem,
                             const FormOptions &options, const bool floating)
     {
+      // With the vertex rule a rectangle couples along its edges only, which shows the aggregation
+      // the direction in which the cell is thin.
+      Discretization<dim> linear;
+      linear.volume_rule = QSimplexExact<dim>(2);
+      linear.quadrilateral_rule = QTrapezoid<dim>();
       return algebraic_multigrid(
-          AssembledMatrix(discretize<double>(space, problem, Rules<dim>(2), options), floating),
+          AssembledMatrix(discretize<double>(space, problem, Rules<dim>(space, linear), options),
+                          floating),
           true);
     }
 
     template <typename Number, int dim>
     LinearMap make_cycle(const Space<dim> &fine, const Problem<dim> &problem,
-                         const FormSizes &sizes, const bool floating)
+                         const Rules<dim> *fine_rules, const FormSizes &sizes, const bool floating)
     {
       const Topology<dim> &topology = fine.topology;
       const auto cycle = std::make_shared<MultigridCycle<Number>>();
@@ -149,8 +158,7 @@ namespace curvex::internal
       const double mass_factor = sizes.reaction / sizes.diffusion * 2 * dim * dim / (dim + 1);
 
       LevelBasis<dim> above{&fine, FullMatrix<double>()};
-      for (unsigned int degree = fine.degree; degree > 0;
-           degree = degree == 1 ? 0 : std::max(1, int(degree / tune("DIV", 2))))
+      for (unsigned int degree = fine.degree; degree > 0; degree /= 2)
       {
         std::shared_ptr<const Space<dim>> space(&fine, [](const Space<dim> *) {});
         if (degree < fine.degree)
@@ -171,19 +179,22 @@ namespace curvex::internal
         else
         {
           const NodalBasis<dim> &element = space->basis(CellShape::simplex);
-          if (!topology.has_quadrilaterals && degree >= tune("MINCHANGE", 2))
+          const bool own_rules = degree == fine.degree && fine_rules != nullptr;
+          const Rules<dim> rules = own_rules ? *fine_rules : Rules<dim>(2 * element.full_degree);
+          if (!topology.has_quadrilaterals)
           {
-            basis.change = smoothing_basis(element, mass_factor);
+            const bool on_nodes =
+                rules.for_gradients(CellShape::simplex).get_points() == element.nodes;
+            basis.change =
+                smoothing_basis(element, mass_factor, on_nodes && !element.weights.empty());
             options.basis_change = &basis.change;
           }
-          level.matrix =
-              discretize<Number>(*space, problem, Rules<dim>(2 * element.full_degree), options);
+          level.matrix = discretize<Number>(*space, problem, rules, options);
           level.work.reinit(space->partitioner);
+          // Tetrahedra are further from regular than triangles, and need more smoothing.
           level.smoother = std::make_unique<Chebyshev<Number>>(
               [&matrix = level.matrix](auto &dst, const auto &src) { matrix.vmult(dst, src); },
-              level.matrix.diagonal(),
-              degree == fine.degree ? tune("CHEB", 2) : tune("CHEB2", tune("CHEB", 2)),
-              tune("RANGE", 6));
+              level.matrix.diagonal(), dim, dim == 2 ? 7 : 12);
         }
         level.embeddings = embed<Number>(basis, above);
         above = basis;
@@ -194,7 +205,7 @@ namespace curvex::internal
 
   template <int dim>
   LinearMap degree_multigrid(const Space<dim> &space, const Problem<dim> &problem,
-                             const FormSizes &sizes, const bool floating)
+                             const Rules<dim> *rules, const FormSizes &sizes, const bool floating)
   {
     if (space.degree == 1)
       return bottom_solver(space, problem, {1, 1, 1, true}, floating);
@@ -203,12 +214,13 @@ namespace curvex::internal
     const double condition =
         sizes.largest / sizes.smallest * std::pow(space.partitioner->size(), 2. / dim);
     const bool large_basis = space.element == ElementFamily::lagrange && space.degree > 8;
-    return condition > 1e11 || large_basis ? make_cycle<double>(space, problem, sizes, floating)
-                                           : make_cycle<float>(space, problem, sizes, floating);
+    return condition > 1e11 || large_basis
+               ? make_cycle<double>(space, problem, rules, sizes, floating)
+               : make_cycle<float>(space, problem, rules, sizes, floating);
   }
 
-  template LinearMap degree_multigrid(const Space<2> &, const Problem<2> &, const FormSizes &,
-                                      bool);
-  template LinearMap degree_multigrid(const Space<3> &, const Problem<3> &, const FormSizes &,
-                                      bool);
+  template LinearMap degree_multigrid(const Space<2> &, const Problem<2> &, const Rules<2> *,
+                                      const FormSizes &, bool);
+  template LinearMap degree_multigrid(const Space<3> &, const Problem<3> &, const Rules<3> *,
+                                      const FormSizes &, bool);
 } // namespace curvex::internal

@@ -11,13 +11,14 @@ namespace curvex::internal
    * algebraic multigrid at degree 1. It runs in single precision unless the problem's condition
    * forbids that.
    *
-   * Each level has its own exact rules and the absolute values of the reaction and Robin
-   * coefficients, so the cycle is positive definite whatever the operator that it serves.
+   * The top level takes the operator's @p rules, which must be coercive. The other levels, and the
+   * top one if @p rules is null, have exact ones. All take the absolute values of the reaction and
+   * Robin coefficients, so the cycle is positive definite whatever the operator that it serves.
    * @p sizes are that operator's; @p floating says that it annihilates constants. Collective.
    */
   template <int dim>
   LinearMap degree_multigrid(const Space<dim> &space, const Problem<dim> &problem,
-                             const FormSizes &sizes, bool floating);
+                             const Rules<dim> *rules, const FormSizes &sizes, bool floating);
 } // namespace curvex::internal
 
 #endif

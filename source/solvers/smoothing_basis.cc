@@ -14,12 +14,14 @@ namespace curvex::internal
   namespace
   {
     template <int dim>
-    FullMatrix<double> regular_energy(const NodalBasis<dim> &basis, const double mass_factor)
+    FullMatrix<double> regular_energy(const NodalBasis<dim> &basis, const double mass_factor,
+                                      const bool on_nodes)
     {
       // On the regular simplex, |grad u|^2 = 2 |g|^2 - 2 (sum of g)^2 / (dim + 1) for the reference
       // gradient g. That is 2 |g - shift (sum of g)|^2.
       const double shift = (1 - 1 / std::sqrt(dim + 1.)) / dim;
-      const QSimplexExact<dim> rule(2 * basis.full_degree);
+      const Quadrature<dim> rule = on_nodes ? Quadrature<dim>(basis.nodes, basis.weights)
+                                            : QSimplexExact<dim>(2 * basis.full_degree);
       const FullMatrix<double> values = basis.values(rule.get_points());
       const FullMatrix<double> gradients = basis.gradients(rule.get_points());
       FullMatrix<double> factor((dim + 1) * rule.size(), basis.size());
@@ -73,9 +75,10 @@ namespace curvex::internal
   } // namespace
 
   template <int dim>
-  FullMatrix<double> smoothing_basis(const NodalBasis<dim> &basis, const double mass_factor)
+  FullMatrix<double> smoothing_basis(const NodalBasis<dim> &basis, const double mass_factor,
+                                     const bool on_nodes)
   {
-    const FullMatrix<double> energy = regular_energy(basis, mass_factor);
+    const FullMatrix<double> energy = regular_energy(basis, mass_factor, on_nodes);
     const auto block =
         [&](const std::vector<unsigned int> &rows, const std::vector<unsigned int> &columns)
     {
@@ -112,6 +115,6 @@ namespace curvex::internal
     return change;
   }
 
-  template FullMatrix<double> smoothing_basis(const NodalBasis<2> &, double);
-  template FullMatrix<double> smoothing_basis(const NodalBasis<3> &, double);
+  template FullMatrix<double> smoothing_basis(const NodalBasis<2> &, double, bool);
+  template FullMatrix<double> smoothing_basis(const NodalBasis<3> &, double, bool);
 } // namespace curvex::internal

@@ -15,9 +15,12 @@ namespace curvex::internal
    * square root of their Gram matrix. Both steps commute with the symmetries of the simplex, so the
    * basis is conforming under the same permutations as the nodal one, and the functions that vanish
    * on a face keep their numbers.
+   *
+   * The integral is exact, or taken with the basis's own weights if @p on_nodes.
    */
   template <int dim>
-  dealii::FullMatrix<double> smoothing_basis(const NodalBasis<dim> &basis, double mass_factor);
+  dealii::FullMatrix<double> smoothing_basis(const NodalBasis<dim> &basis, double mass_factor,
+                                             bool on_nodes);
 } // namespace curvex::internal
 
 #endif

@@ -26,6 +26,7 @@ namespace curvex
               function(std::make_shared<DiscreteFunction<dim>>(geometry, discretization.element,
                                                                discretization.degree, problem)),
               space(function->space), rules(space, discretization),
+              coercive(rules_are_coercive(space, rules)),
               matrix(discretize<double>(space, problem, rules, {}, &sizes)),
               floating(is_floating(space, matrix)),
               load(integrate_load(space, problem, rules, discretization.interpolate_source))
@@ -41,7 +42,7 @@ namespace curvex
         {
           Solution<dim> solution(function);
           DistributedVector<double> &values = function->values;
-          if (!rules_are_coercive(space, rules))
+          if (!coercive)
             check_ellipticity();
           Load volumes;
           if (floating)
@@ -64,7 +65,7 @@ namespace curvex
               on_all_ranks(ExcInput("The data overflow. Use units that make them smaller.")));
           if (initial > 0)
           {
-            const Iteration iteration = iterate(residual, initial, settings);
+            const Iteration iteration = iterate(residual, initial, settings, solution.notices);
             solution.iterations = iteration.count;
             judge(iteration, compute_residual(residual) / initial, initial, settings,
                   solution.notices);
@@ -83,6 +84,11 @@ namespace curvex
           return [this](auto &dst, const auto &src) { matrix.vmult(dst, src); };
         }
 
+        LinearMap multigrid() const
+        {
+          return degree_multigrid(space, problem, coercive ? &rules : nullptr, sizes, floating);
+        }
+
         /** Returns its norm. */
         double compute_residual(DistributedVector<double> &residual) const
         {
@@ -93,16 +99,11 @@ namespace curvex
         }
 
         Iteration iterate(DistributedVector<double> &residual, const double initial,
-                          const SolverSettings &settings)
+                          const SolverSettings &settings, std::vector<std::string> &notices)
         {
           DistributedVector<double> &values = function->values;
-          const auto run_cg = [&](const LinearMap &product, const LinearMap &preconditioner)
-          {
-            return conjugate_gradients(product, preconditioner, values, residual, initial, settings,
-                                       floating);
-          };
           if (settings.method == SolverMethod::multigrid)
-            return run_cg(matrix_free(), degree_multigrid(space, problem, sizes, floating));
+            return solve_by_multigrid(residual, initial, settings, notices);
           if (settings.method == SolverMethod::condensed_jacobi)
             return solve_condensed(residual, initial, settings);
 
@@ -111,12 +112,14 @@ namespace curvex
           {
             // Aggregates beside a Dirichlet boundary may spill onto it.
             const LinearMap cycle = algebraic_multigrid(*assembled, space.degree == 1);
-            return run_cg(floating ? matrix_free() : linear_map(assembled),
-                          [&](auto &dst, const auto &src)
-                          {
-                            cycle(dst, src);
-                            space.zero_constrained(dst);
-                          });
+            return conjugate_gradients(
+                floating ? matrix_free() : linear_map(assembled),
+                [&](auto &dst, const auto &src)
+                {
+                  cycle(dst, src);
+                  space.zero_constrained(dst);
+                },
+                values, residual, initial, settings, floating);
           }
 
           // A second step mends most of what rounding in the factors has spoilt.
@@ -132,6 +135,39 @@ namespace curvex
                       ? Iteration::Outcome::converged
                       : Iteration::Outcome::not_positive_definite,
                   0};
+        }
+
+        /**
+         * The smoother is pointwise, so at degrees above 1 the iterations grow with the aspect
+         * ratio of the cells. Where that makes them slow, a factorisation of affordable size takes
+         * over.
+         */
+        Iteration solve_by_multigrid(DistributedVector<double> &residual, const double initial,
+                                     const SolverSettings &settings,
+                                     std::vector<std::string> &notices)
+        {
+          constexpr unsigned int patience = 80;
+          const double n_entries = 1. * n_dofs() * space.basis(CellShape::simplex).size();
+          const bool can_factorize =
+              settings.max_iterations > patience && n_entries < (dim == 2 ? 2e7 : 3e6);
+          SolverSettings stage = settings;
+          stage.max_iterations = can_factorize ? patience : settings.max_iterations;
+          Iteration iteration = conjugate_gradients(matrix_free(), multigrid(), function->values,
+                                                    residual, initial, stage, floating);
+          if (iteration.outcome != Iteration::Outcome::out_of_iterations || !can_factorize)
+            return iteration;
+
+          notices.push_back(sentence("Multigrid was slow, as it is on very thin cells. After ",
+                                     patience, " iterations a factorisation took its place."));
+          stage.max_iterations = settings.max_iterations - patience;
+          if (settings.progress)
+            stage.progress = [&](const unsigned int count, const double reduction)
+            { settings.progress(patience + count, reduction); };
+          iteration =
+              conjugate_gradients(matrix_free(), factorize(AssembledMatrix(matrix, floating)),
+                                  function->values, residual, initial, stage, floating);
+          iteration.count += patience;
+          return iteration;
         }
 
         Iteration solve_condensed(const DistributedVector<double> &residual, const double initial,
@@ -164,8 +200,8 @@ namespace curvex
           settings.tolerance = 1e-8;
           settings.max_iterations = 2000;
           const Iteration iteration =
-              conjugate_gradients(matrix_free(), degree_multigrid(space, problem, sizes, floating),
-                                  solution, residual, residual.l2_norm(), settings, floating);
+              conjugate_gradients(matrix_free(), multigrid(), solution, residual,
+                                  residual.l2_norm(), settings, floating);
           AssertThrow(iteration.outcome == Iteration::Outcome::converged,
                       on_all_ranks(ExcNotElliptic(
                           "Ellipticity is lost: with this volume quadrature the matrix of degree ",
@@ -215,6 +251,7 @@ namespace curvex
         const std::shared_ptr<DiscreteFunction<dim>> function;
         const Space<dim> &space;
         const Rules<dim> rules;
+        const bool coercive;
         FormSizes sizes;
         const Operator<double> matrix;
         const bool floating;

@@ -9,11 +9,6 @@
 
 namespace curvex::internal
 {
-  double tune(const char *name, double value)
-  {
-    const char *s = getenv(name);
-    return s ? atof(s) : value;
-  }
   namespace
   {
     Epetra_Vector view_of(const AssembledMatrix &matrix, const DistributedVector<double> &vector)
@@ -26,22 +21,18 @@ namespace curvex::internal
   {
     Teuchos::ParameterList list;
     ML_Epetra::SetDefaults("SA", list);
-    list.set("ML output", int(tune("MLOUT", 0)));
+    list.set("ML output", 0);
     list.set("initialize random seed", true);
     list.set("max levels", 20);
-    list.set("prec type", tune("W", 1) ? "MGW" : "MGV");
+    // A level has a ninth of the rows of the one above, so the W-cycle costs little more than the
+    // V-cycle, and it keeps the iteration count from growing with the mesh.
+    list.set("prec type", "MGW");
     list.set("aggregation: type", "Uncoupled");
-    list.set("aggregation: threshold", linear ? tune("THRESH", 0.02) : 0.02);
+    list.set("aggregation: threshold", 0.02);
     list.set("smoother: type", "Chebyshev");
-    list.set("smoother: sweeps", linear ? int(tune("SWEEPS", 2)) : 4);
+    list.set("smoother: sweeps", linear ? 2 : 4);
     list.set("smoother: Chebyshev alpha", 10.);
     list.set("coarse: max size", 500);
-    if (tune("ANORM", 0)) list.set("eigen-analysis: type", "Anorm");
-    list.set("eigen-analysis: iterations", int(tune("EIGIT", 10)));
-    list.set("smoother: Chebyshev alpha", tune("ALPHA", 10));
-    if (tune("SGS", 0)) list.set("smoother: type", tune("SGS", 0) == 1 ? "symmetric Gauss-Seidel" : "ML symmetric Gauss-Seidel");
-    if (tune("AUX", 0)) list.set("aggregation: use tentative restriction", false);
-    if (tune("FILTER", 0)) list.set("aggregation: aux: enable", false), list.set("aggregation: diagonal matrix", false);
     const auto cycle =
         std::make_shared<ML_Epetra::MultiLevelPreconditioner>(matrix.trilinos(), list);
     // The matrix is destroyed after the cycle, which refers to it.

@@ -113,7 +113,8 @@ namespace pipeline_tests
             Manufactured<2>{u, unit_symmetric_tensor<2>(), 0, 1}.problem(Condition::robin);
         const auto error = [&](const unsigned int n)
         {
-          return *measure_error<2>(curved ? annulus(MPI_COMM_WORLD, 10 * n, n, 1, 1) : unit_box<2>(n),
+          return *measure_error<2>(curved ? annulus(MPI_COMM_WORLD, 10 * n, n, 1, 1)
+                                          : unit_box<2>(n),
                                    problem, u, element<2>(degree, ElementFamily::cubature),
                                    method(SolverMethod::multigrid, 1e-14))
                       .l2_error;
@@ -130,7 +131,8 @@ namespace pipeline_tests
     {
       const auto error = [&](const unsigned int n)
       {
-        return *measure_error<3>(unit_box<3>(n), problem, u, element<3>(degree, ElementFamily::cubature))
+        return *measure_error<3>(unit_box<3>(n), problem, u,
+                                 element<3>(degree, ElementFamily::cubature))
                     .l2_error;
       };
       EXPECT_GT(std::log2(error(3) / error(6)), degree + 0.7) << degree;

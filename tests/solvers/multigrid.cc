@@ -35,6 +35,22 @@ namespace pipeline_tests
       EXPECT_LE(count_iterations<2>(unit_box<2>(subdivisions), 0, 2), 25U) << subdivisions;
   }
 
+  TEST(MultigridParallel, CopesWithThinCells)
+  {
+    using MeshGenerators::AnnulusCells;
+    Problem<2> problem;
+    problem.default_material.source = [](const Point<2> &x) { return std::cos(10 * x[0]); };
+    for (const AnnulusCells cells : {AnnulusCells::triangles, AnnulusCells::quadrilaterals})
+    {
+      // The cells are 1000 times as long as they are wide.
+      const Mesh<2> mesh(MeshGenerators::annulus(MPI_COMM_WORLD, 64, 16, 1, 1.57e-3, cells));
+      const MeshGeometry<2> geometry(mesh.get_triangulation(), 1);
+      const SolverSettings settings = method(SolverMethod::multigrid, 1e-10);
+      EXPECT_LE(solve(geometry, problem, element<2>(1), settings).iterations, 30U);
+      EXPECT_LE(solve(geometry, problem, element<2>(3), settings).iterations, 85U);
+    }
+  }
+
   TEST(Multigrid, CopesWithADominantReaction)
   {
     for (const double reaction : {1e3, 1e9})

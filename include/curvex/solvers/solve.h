@@ -11,7 +11,11 @@ namespace curvex
 {
   enum class SolverMethod
   {
-    /** Matrix-free CG, preconditioned by multigrid over the degree with AMG at degree 1. */
+    /**
+     * Matrix-free CG, preconditioned by multigrid over the degree with AMG at degree 1. If that has
+     * not converged after 80 iterations, as on very thin cells, and the matrix is small enough, its
+     * factorisation takes over.
+     */
     multigrid,
     /** CG on the assembled matrix, preconditioned by Trilinos ML. */
     amg,
