@@ -15,8 +15,10 @@ namespace curvex::internal
     {
       std::vector<std::string> cells(1);
       bool quoted = false;
-      for (const char c : line)
-        if (c == '"')
+      for (std::size_t i = 0; i < line.size(); ++i)
+        if (const char c = line[i]; quoted && line.compare(i, 2, "\"\"") == 0)
+          cells.back() += line[i++];
+        else if (c == '"')
           quoted = !quoted;
         else if (!quoted && separators.find(c) != std::string_view::npos)
           cells.emplace_back();
@@ -25,6 +27,26 @@ namespace curvex::internal
       for (std::string &cell : cells)
         cell = trimmed(cell);
       return cells;
+    }
+
+    /** A spreadsheet's #DIV/0! is a broken cell, not a comment. */
+    std::string without_comment(const std::string &line)
+    {
+      const std::size_t start = line.find_first_of("#%!");
+      for (const std::string_view error : {"#DIV/0", "#N/A", "#NAME?", "#NUM!", "#REF!", "#VALUE!"})
+        if (start != std::string::npos && line.compare(start, error.size(), error) == 0)
+          return line;
+      return line.substr(0, start);
+    }
+
+    std::vector<std::string> pick(const std::vector<std::string> &cells,
+                                  const std::vector<std::size_t> &columns)
+    {
+      std::vector<std::string> picked;
+      picked.reserve(columns.size());
+      for (const std::size_t column : columns)
+        picked.push_back(cells[column]);
+      return picked;
     }
 
     std::optional<double> parse_fraction(const std::string &cell)
@@ -86,6 +108,8 @@ namespace curvex::internal
     const auto has_outer_comma = [](const std::string &word)
     { return word.front() == ',' || word.back() == ','; };
 
+    // With decimal commas a row has about as many commas as semicolons. Among many more commas, a
+    // semicolon belongs to a text.
     if (line.find(';') != std::string::npos &&
         cut_at(line, ";").size() >= cut_at(line, ",").size() / 2)
       cells = cut_at(line, ";");
@@ -101,18 +125,20 @@ namespace curvex::internal
     return cells;
   }
 
-  NumberTable read_number_table(const std::string &path, const std::string &kind)
+  NumberTable read_number_table(const std::string &path, const std::string &kind,
+                                const ColumnChoice choose)
   {
     std::istringstream text(plain_signs(read_text_file(path, kind)));
     NumberTable table;
     std::optional<double> announced;
+    std::vector<std::size_t> chosen;
     std::string line;
     for (unsigned int number = 1; std::getline(text, line); ++number)
     {
       const auto fault = [&](const auto &...parts)
       { return ExcInput("The ", kind, " ", path, ", line ", number, ": ", parts...); };
 
-      const std::vector<std::string> cells = split_cells(line.substr(0, line.find_first_of("#%!")));
+      std::vector<std::string> cells = split_cells(without_comment(line));
       if (cells.empty())
         continue;
       if (table.rows.empty() && is_caption(cells))
@@ -121,6 +147,16 @@ namespace curvex::internal
         for (const std::string &cell : cells)
           table.header.push_back(lower_case(cell));
         continue;
+      }
+
+      if (table.rows.empty() && cells.size() > 1 && cells.size() <= table.header.size())
+        chosen = choose(table.header);
+      if (!chosen.empty())
+      {
+        AssertThrow(cells.size() <= table.header.size(),
+                    fault("there are more cells than the header has names."));
+        cells.resize(table.header.size());
+        cells = pick(cells, chosen);
       }
 
       std::vector<double> row;
@@ -151,6 +187,8 @@ namespace curvex::internal
     AssertThrow(!announced || *announced == table.rows.size(),
                 ExcInput("The ", kind, " ", path, " announces ", *announced, " rows, but has ",
                          table.rows.size(), ". Correct or remove the line with that number."));
+    if (!chosen.empty())
+      table.header = pick(table.header, chosen);
     if (table.header.size() != table.digits.size())
       table.header.clear();
     if (has_row_numbers(table))

@@ -16,7 +16,7 @@ namespace curvex::internal
   /** A rectangular table of numbers. */
   struct NumberTable
   {
-    /** The columns' names in lower case, if a line above the numbers has one for each. */
+    /** The columns' names in lower case, if the line above the numbers has one for each. */
     std::vector<std::string> header;
 
     std::vector<std::vector<double>> rows;
@@ -25,12 +25,16 @@ namespace curvex::internal
     std::vector<unsigned int> digits;
   };
 
+  /** From a header in lower case, the columns to read, in order. None stands for all. */
+  using ColumnChoice = std::vector<std::size_t> (*)(const std::vector<std::string> &header);
+
   /**
    * Reads a table whose numbers may also be fractions such as 1/3. It skips comments after #, % or
    * !, titles above the numbers, a line with the number of rows, and a first column that counts
    * them. Throws ExcInput, naming the @p kind of file and the line, for anything else.
    */
-  NumberTable read_number_table(const std::string &path, const std::string &kind);
+  NumberTable read_number_table(const std::string &path, const std::string &kind,
+                                ColumnChoice choose);
 } // namespace curvex::internal
 
 #endif

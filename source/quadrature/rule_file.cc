@@ -177,17 +177,44 @@ namespace curvex
       return reading;
     }
 
+    bool names_weights(const std::string &name)
+    {
+      return name == "w" || name.find("weight") != std::string::npos;
+    }
+
+    /** The weight and then the coordinates, if they are called x, y, z or x1, x2, ... or l1, ... */
+    std::vector<std::size_t> named_columns(const std::vector<std::string> &header)
+    {
+      const auto column_of = [&](const std::string &name) -> std::size_t
+      { return std::find(header.begin(), header.end(), name) - header.begin(); };
+      std::vector<std::size_t> columns(
+          1, std::find_if(header.begin(), header.end(), names_weights) - header.begin());
+      if (columns[0] == header.size() || column_of("x0") < header.size() ||
+          column_of("l0") < header.size())
+        return {};
+      for (std::size_t d = 1;; ++d)
+      {
+        const std::size_t column =
+            std::min({column_of("x" + std::to_string(d)), column_of("l" + std::to_string(d)),
+                      d <= 3 ? column_of(std::string(1, "xyz"[d - 1])) : header.size()});
+        if (column == header.size())
+          return d > 1 ? columns : std::vector<std::size_t>();
+        columns.push_back(column);
+      }
+    }
+
     std::vector<std::size_t> possible_weight_columns(const internal::NumberTable &table)
     {
       for (std::size_t c = 0; c < table.header.size(); ++c)
-        if (table.header[c] == "w" || table.header[c].find("weight") != std::string::npos)
+        if (names_weights(table.header[c]))
           return {c};
       return {0, table.digits.size() - 1};
     }
 
     TableReading best_reading(const std::string &path, const int dim)
     {
-      const internal::NumberTable table = internal::read_number_table(path, "rule file");
+      const internal::NumberTable table =
+          internal::read_number_table(path, "rule file", named_columns);
       const int n_coordinates = table.digits.size() - 1;
       AssertThrow(n_coordinates >= 1 && n_coordinates <= RuleLimits::max_dim &&
                       table.rows.size() <= RuleLimits::max_points,
@@ -212,7 +239,8 @@ namespace curvex
               reading && (!best || reading->merit() > best->merit()))
           {
             best = std::move(reading);
-            best->file.reading += " in column " + std::to_string(column + 1);
+            if (table.header.empty())
+              best->file.reading += column == 0 ? " in the first column" : " in the last column";
           }
       }
       AssertThrow(best,
@@ -233,8 +261,9 @@ namespace curvex
     TableReading reading = best_reading(path, dim);
     RuleFile file = std::move(reading.file);
 
-    // Scaling makes any table exact for constants, which proves nothing.
-    if (!reading.has_known_scale && file.rule.degree == 0)
+    // Scaling makes any table exact for constants and any symmetric one for degree 1, even if an
+    // orbit is missing, so that this proves nothing.
+    if (!reading.has_known_scale && file.rule.degree <= 1)
     {
       file.rule.degree = file.properties.degree = -1;
       file.properties.defects.clear();

@@ -112,6 +112,7 @@ namespace
          {"weight,x1,x2\n-0.5625,1/3,1/3\n25/48,0.2,0.2\n25/48,0.6,0.2\n25/48,0.2,0.6",
           "\xEF\xBB\xBFMy rule\r\nW;X;Y\r\n\xE2\x88\x92"
           "0,5625;1/3;1/3\r\n\r\n25/48;0,2;0,2;\r\n25/48;0,6;0,2\r\n25/48;0,2;0,6\r\n;;\r\n",
+          "y,Weight,note,x\n1/3,-0.5625,centre,1/3\n.2,25/48,,.2\n.2,25/48,,.6\n.6,25/48,,.2",
           "4\n1/3\t1/3\t-0,5625\n0,2\t0,2\t25/48\n0,6\t0,2\t25/48\n0,2\t0,6\t25/48\n",
           "# four points\n1 1/3 1/3 -5.625d-1 ! centre\n2 .2 2E-1 25/48\n3 .6 .2 25/48\n4 .2 .6 "
           "25/48",
@@ -138,13 +139,17 @@ namespace
              {refusal(good + "1/6,0.5,0\n", 2, 3), "has degree 2, but 3"},
              {refusal(good + "1/6,0.5,0\n", 3), "no rule of dimension 3"},
              {refusal(good, 2), "missing row"},
-             {refusal(good + "1/6,0.5\n", 2), "line 4: there are 2 numbers"},
+             {refusal(good + "1/6,0.5\n", 2), "line 4: \"\" is not"},
+             {refusal("1 2 3\n1 2\n", 2), "line 2: there are 2 numbers"},
              {refusal(good + "1/6,nan,0\n", 2), "line 4: \"nan\""},
              {refusal("0.5x,0.3,0.3\n", 2), "line 1: \"0.5x\""},
              {refusal("w,x,y\n0,5,0,25,0,25\n", 2), "decimal commas"},
              {refusal("4\n" + good, 2), "announces 4 rows"},
              {refusal("w x\n0.5 -0.5\n0.5 1.5\n", 1), "outside"},
              {refusal("w x\n0 0.5\n", 1), "not zero"},
+             {refusal(good + "#DIV/0!,0.5,0\n", 2), "line 4: \"#DIV/0!\""},
+             {refusal("25/96 .2 .2\n25/96 .6 .2\n25/96 .2 .6\n", 2), "missing row"},
+             {refusal("w,x,y\n1,0.5,\n", 0), "line 2: \"\""},
              {refusal("", 1), "no row"}})
       EXPECT_NE(message.find(expected), std::string::npos) << message << "\nlacks: " << expected;
     EXPECT_THROW(load_rule(path + ".missing", 2), ExcInput);

@@ -1,0 +1,24 @@
+#ifndef CURVEX_RULES_GENERATE_H
+#define CURVEX_RULES_GENERATE_H
+
+#include "plain/options.h"
+
+#include <quadrature/symmetric_rules.h>
+
+#include <ostream>
+
+namespace curvex::rules
+{
+  /**
+   * The rules of dimension @p dim in a CSV file that has a row for each orbit. Its header names
+   * the columns `degree`, `weight` (of one point) and `l1`, `l2`, ... (barycentric coordinates),
+   * and perhaps `found_in` (the credit), `family` and `points` (a check). Others are ignored.
+   */
+  std::vector<internal::SymmetricRule> read_starting_values(const std::string &path,
+                                                            unsigned int dim);
+
+  /** The command `generate`. It prints nothing unless every rule has been solved and verified. */
+  void generate(std::ostream &out, const Options &options);
+} // namespace curvex::rules
+
+#endif
