@@ -183,7 +183,7 @@ namespace curvex::internal
     for (const auto &[key, around] : found)
       if (!around.ids.empty())
       {
-        const Point<dim> a = snapped(key.first), b = snapped(key.second);
+        const auto [a, b] = std::minmax({snapped(key.first), snapped(key.second)}, precedes<dim>);
         const Arc<dim> arc = true_edge(a, b, shapes, around.ids, around.flat_side);
         edges[key] =
             keeps_to_chord(arc, a, b) ? Edge{true_edge<dim>(a, b, {}, {}), true} : Edge{arc, false};
@@ -195,9 +195,10 @@ namespace curvex::internal
   {
     for (std::vector<unsigned int> ends : entities<dim>(curved.shape())[1])
     {
-      if (cell->vertex_index(ends[0]) > cell->vertex_index(ends[1]))
+      if (precedes(curved.vertices[ends[1]], curved.vertices[ends[0]]))
         std::swap(ends[0], ends[1]);
-      const auto edge = edges.find({cell->vertex_index(ends[0]), cell->vertex_index(ends[1])});
+      const auto edge =
+          edges.find(std::minmax({cell->vertex_index(ends[0]), cell->vertex_index(ends[1])}));
       if (edge == edges.end() || (edge->second.is_straight && curved.file_basis == nullptr))
         continue;
       Arc<dim> arc = edge->second.arc;

@@ -40,6 +40,7 @@ namespace curvex::internal
 
     struct Edge
     {
+      /** From the end that precedes() the other, whatever their indices on this rank. */
       Arc<dim> arc;
       bool is_straight;
     };

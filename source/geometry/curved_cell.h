@@ -77,7 +77,7 @@ namespace curvex::internal
   template <int dim>
   struct CurvedCell
   {
-    /** An edge or a face. */
+    /** An edge, a face, or the whole cell. */
     struct Part
     {
       /** Numbers within the cell. */
@@ -97,7 +97,7 @@ namespace curvex::internal
     }
 
     Points<dim> vertices;
-    /** Edges come before faces. */
+    /** In the order of their dimension. */
     std::vector<Part> parts;
     /** The basis of the file's map if there is one, and that map minus the straight one. */
     const NodalBasis<dim> *file_basis = nullptr;

@@ -1,6 +1,8 @@
 #include <curvex/base/exceptions.h>
 #include <curvex/geometry/extension.h>
 
+#include <geometry/parametrization.h>
+
 #include <mutex>
 #include <numeric>
 
@@ -86,6 +88,11 @@ namespace curvex
         entries["blended"] = {"A blend that is as smooth as the boundary, and keeps every order.",
                               [](const GeometrySettings &)
                               { return std::make_unique<Extension<dim>>(); }};
+        entries["optimized"] = {
+            "The blend, with each curved triangle reparametrised for accuracy at the element's "
+            "degree. Slower to set up; other cells are blended.",
+            [](const GeometrySettings &)
+            { return std::make_unique<internal::OptimizedExtension<dim>>(); }};
         entries["bending"] = {"Stretches each ray from the opposite vertex.",
                               [](const GeometrySettings &)
                               { return std::make_unique<BendingExtension<dim>>(); }};

@@ -162,19 +162,19 @@ namespace curvex
         if (std::optional<CurvedCell<dim>> curved = boundary.curved_cell(cell))
         {
           const NodalBasis<dim> &basis = nodal_basis<dim>(settings.nodes, degree, curved->shape());
+          const CellInterpolator<dim> &interpolator =
+              interpolators.try_emplace(basis.shape, basis, *extension).first->second;
           Displacements<dim> correction;
           if (extension->stiffness())
           {
-            const CellInterpolator<dim> &interpolator =
-                interpolators.try_emplace(basis.shape, basis, *extension).first->second;
             const Displacements<dim> before = interpolator.displacements(*curved);
             correction = before;
             interpolator.relax(*curved, correction);
             for (unsigned int i = 0; i < before.size(); ++i)
               correction[i] -= before[i];
           }
-          charts.emplace_back(std::move(*curved), vertices_of(*cell), *extension, basis,
-                              std::move(correction));
+          charts.emplace_back(interpolator.prepare(std::move(*curved)), vertices_of(*cell),
+                              *extension, basis, std::move(correction));
           widest = std::max(widest, charts.back().box.side_length(0));
         }
       std::sort(charts.begin(), charts.end(),

@@ -28,7 +28,7 @@ namespace curvex
       std::map<CellShape, CellInterpolator<dim>> interpolators;
       for (const auto &cell : geometry.get_triangulation().active_cell_iterators())
         if (cell->is_locally_owned())
-          if (const std::optional<CurvedCell<dim>> curved = boundary.curved_cell(cell))
+          if (std::optional<CurvedCell<dim>> curved = boundary.curved_cell(cell))
           {
             const CellShape shape = curved->shape();
             if (interpolators.count(shape) == 0)
@@ -37,8 +37,9 @@ namespace curvex
                   extension,
                   has_file_nodes ? &nodal_basis<dim>(ElementFamily::spectral, file_degree, shape)
                                  : nullptr);
+            const CellInterpolator<dim> &interpolator = interpolators.at(shape);
             nodes.emplace_hint(nodes.end(), cell->active_cell_index(),
-                               interpolators.at(shape).nodes(*curved));
+                               interpolator.nodes(interpolator.prepare(std::move(*curved))));
           }
       return nodes;
     }
@@ -152,7 +153,8 @@ namespace curvex
       text += " Make the mesh finer along the boundary there";
       if (!settings.repair)
         text += ", or switch Repair on";
-      if (settings.mapping != "blended" || settings.boundary_nodes != BoundaryNodes::smooth)
+      if ((settings.mapping != "blended" && settings.mapping != "optimized") ||
+          settings.boundary_nodes != BoundaryNodes::smooth)
         text += ", or use the blended mapping with smooth boundary nodes";
       return text + ".";
     }

@@ -29,8 +29,8 @@ namespace curvex
   public:
     /**
      * The charts are the triangulation's active cells, which are copied. The settings may name any
-     * registered mapping. One that solves for its free nodes does so at @p degree, on the settings'
-     * nodes. Throws ExcInput on all ranks, as MeshGeometry does.
+     * registered mapping. One that solves for its free nodes, or optimises them, does so at @p
+     * degree, on the settings' nodes. Throws ExcInput on all ranks, as MeshGeometry does.
      */
     CurvedManifold(const dealii::Triangulation<dim> &triangulation,
                    const BoundaryShapes<dim> &shapes, const GeometrySettings &settings,
