@@ -56,9 +56,10 @@ namespace curvex
           internal::refine_pieces_at_random(piece, random, shapes, communicator);
       const auto finish = [&]
       {
+        if (description.geometry_degree() == 1)
+          piece.forget_curves();
         internal::sort_along_curve(piece, dealii::Utilities::MPI::this_mpi_process(communicator));
-        if (description.geometry_degree() > 1)
-          file_nodes = internal::file_nodes_of(piece);
+        file_nodes = internal::file_nodes_of(piece);
         for (const internal::PieceCell &cell : piece.cells)
           diameter = std::max(diameter, piece.diameter(cell));
       };

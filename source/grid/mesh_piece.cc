@@ -67,8 +67,22 @@ namespace curvex::internal
     for (unsigned int c = 0; c < cells.size(); ++c)
       if (cells[c].owner == rank)
         kept.push_back(c);
-    if (kept.size() < cells.size())
-      *this = subset(cells_around(kept));
+    if (kept.size() == cells.size())
+      return;
+    kept = cells_around(kept);
+    for (unsigned int c = 0; c < kept.size(); ++c)
+      cells[c] = cells[kept[c]];
+    cells.resize(kept.size());
+  }
+
+  template <int dim>
+  void MeshPiece<dim>::forget_curves()
+  {
+    for (PieceCell &cell : cells)
+      cell.curve = no_index;
+    curves = std::vector<CellCurve<dim>>();
+    shifts = std::vector<NodeShift<dim>>();
+    degree = 1;
   }
 
   template <int dim>

@@ -85,8 +85,11 @@ namespace curvex::internal
     /** The cells that share a vertex with one of these, ascending. */
     std::vector<unsigned int> cells_around(const std::vector<unsigned int> &indices) const;
 
-    /** Drops the cells that share no vertex with a cell of @p rank. */
+    /** Drops the cells that share no vertex with a cell of @p rank. Their vertices stay. */
     void keep_cells_around(unsigned int rank);
+
+    /** Frees what only further refinement, or the mesh file's nodes, would need. */
+    void forget_curves();
 
     /** The cell's entry in `curves`, made if it has none. */
     CellCurve<dim> &curve_of(PieceCell &cell);

@@ -27,7 +27,7 @@ namespace curvex::internal
       PieceTriangulation(MeshPiece<dim> piece, const MPI_Comm communicator)
           : parallel::fullydistributed::Triangulation<dim>(communicator)
       {
-        std::vector<CellCurve<dim>>().swap(piece.curves);
+        piece.forget_curves();
         TriangulationDescription::Description<dim, dim> description;
         description.comm = this->get_communicator();
         description.settings = TriangulationDescription::default_setting;

@@ -64,6 +64,7 @@ namespace curvex::internal
         fine.shifts = coarse.shifts;
         fine.degree = coarse.degree;
         fine.cells.reserve(coarse.cells.size() << dim);
+        fine.curves.reserve(coarse.curves.size() << dim);
       }
 
       void cut(const PieceCell &cell, const unsigned int marks)

@@ -28,8 +28,7 @@ namespace curvex::internal
       return near;
     }
 
-    /** Returns the vertices of the cell itself or of one of its edges, and no_index for the rest.
-     */
+    /** Names a quadratic node by the sorted vertices that it lies between, then no_index. */
     std::array<unsigned int, 4> vertices_with_weight(const PieceCell &cell,
                                                      const std::vector<double> &weights)
     {
