@@ -35,6 +35,7 @@ namespace curvex::internal
     }
     if (discretization.volume_rule)
       gradients = values = *discretization.volume_rule;
+    gradients = discretization.diffusion_rule.value_or(gradients);
     quadrilateral = discretization.quadrilateral_rule.value_or(quadrilateral);
     face = discretization.face_rule.value_or(face);
   }

@@ -26,6 +26,10 @@ namespace curvex
     std::optional<dealii::Quadrature<dim>> quadrilateral_rule;
     std::optional<dealii::Quadrature<dim - 1>> face_rule;
 
+    /** On simplices, a rule for the diffusion alone: so a cubature element keeps its lumped mass.
+     */
+    std::optional<dealii::Quadrature<dim>> diffusion_rule;
+
     /** Whether the source is replaced by its interpolant before it is integrated. */
     bool interpolate_source = false;
   };

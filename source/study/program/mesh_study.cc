@@ -43,6 +43,8 @@ namespace curvex::internal
             {"mapping", "Geometry/Mappings"},
             {"boundary_nodes", "Geometry/Boundary nodes"},
             {"poisson_ratio", "Geometry/Poisson ratios"},
+            {"stiffness_rule_setting", "Discretization/Stiffness rules"},
+            {"edge_rule_setting", "Discretization/Edge rules"},
             {"degree", "Discretization/Degrees"},
             {"volume_family", "Discretization/Volume quadrature families"},
             {"face_family", "Discretization/Face quadrature families"},
@@ -63,6 +65,8 @@ namespace curvex::internal
   {
     if (c.parameters.has("Mesh/Generator"))
       c.row.set("subdivisions", read_subdivisions(c.parameters));
+    if (read_element(c.parameters) != ElementFamily::cubature)
+      c.row.set("stiffness_rule_setting", "");
     const std::string &mapping = c.parameters.text("Geometry/Mappings");
     if (mapping == "polygon")
       c.row.set("boundary_nodes", "");

@@ -8,6 +8,11 @@ namespace curvex::internal
   {
     constexpr std::string_view case_opening = "Curvex case, format 1\n", case_closing = "end\n";
 
+    bool has_values(const Parameters &block, const Axis &axis)
+    {
+      return block.has(axis.key) && !block.text(axis.key).empty();
+    }
+
     std::string stored_case(const Row &row)
     {
       const auto plain = [](const std::string &text)
@@ -51,13 +56,24 @@ namespace curvex::internal
     return columns;
   }
 
+  double Sweep::n_combinations_of(const Parameters &block) const
+  {
+    double n = 1;
+    for (const Axis &axis : axes)
+      n *= has_values(block, axis) ? block.list(axis.key).size() : 1;
+    return n;
+  }
+
   std::optional<Case> Sweep::make_case(std::size_t combination)
   {
-    Case c{parameters, {}, ""};
+    auto block = blocks.begin();
+    for (; combination >= n_combinations_of(*block); ++block)
+      combination -= static_cast<std::size_t>(n_combinations_of(*block));
+    Case c{*block, {}, ""};
     for (auto axis = axes.rbegin(); axis != axes.rend(); ++axis)
-      if (parameters.has(axis->key))
+      if (has_values(*block, *axis))
       {
-        const std::vector<std::string> values = parameters.list(axis->key);
+        const std::vector<std::string> values = block->list(axis->key);
         c.parameters.set(axis->key, values[combination % values.size()]);
         c.row.set(axis->column, values[combination % values.size()]);
         combination /= values.size();
@@ -82,9 +98,10 @@ namespace curvex::internal
 
   void Sweep::check()
   {
-    double n_combinations = 1;
-    for (const Axis &axis : axes)
-      n_combinations *= parameters.has(axis.key) ? parameters.list(axis.key).size() : 1;
+    blocks = make_blocks();
+    double n_combinations = 0;
+    for (const Parameters &block : blocks)
+      n_combinations += n_combinations_of(block);
     AssertThrow(n_combinations <= Keys::max_cases,
                 on_all_ranks(ExcInput("The lists make a sweep of ", n_combinations, " cases, more ",
                                       "than the limit of ", Keys::max_cases, ". Shorten them.")));

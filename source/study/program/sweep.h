@@ -35,6 +35,9 @@ namespace curvex::internal
     using Program::Program;
 
   protected:
+    /** The sweep runs through the lists of each of these in turn. By default, of the run's own. */
+    virtual std::vector<Parameters> make_blocks() const { return {parameters}; }
+
     /**
      * Changes a case's parameters or columns, or returns false to leave it out. Of cases whose
      * columns then agree, only the first is run: so empty the column of an axis without effect.
@@ -66,7 +69,7 @@ namespace curvex::internal
     void validate() override;
     void run() override;
 
-    /** The last varies fastest. One whose key has been removed is passed over. */
+    /** The last varies fastest. One whose key is missing or empty is passed over. */
     std::vector<Axis> axes;
     /** The columns that results.csv has after the axes', even if no row does. */
     Columns result_columns;
@@ -76,6 +79,8 @@ namespace curvex::internal
     std::vector<std::string> products;
 
   private:
+    double n_combinations_of(const Parameters &block) const;
+
     std::optional<Case> make_case(std::size_t combination);
 
     Case numbered_case(std::size_t index);
@@ -85,6 +90,7 @@ namespace curvex::internal
 
     void write_results(Table table);
 
+    std::vector<Parameters> blocks;
     /** The combinations that are run, and their axes' columns. */
     std::vector<std::size_t> combinations;
     Table plan;

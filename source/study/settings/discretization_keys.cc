@@ -1,10 +1,12 @@
 #include <curvex/quadrature/catalogue.h>
 #include <curvex/quadrature/rule_file.h>
+#include <curvex/quadrature/simplex_rules.h>
 
 #include <deal.II/base/quadrature_lib.h>
 
 #include <base/collective.h>
 #include <base/text_file.h>
+#include <polynomials/lumping.h>
 #include <polynomials/node_families.h>
 #include <study/formulas/evaluator.h>
 #include <study/formulas/formula_parser.h>
@@ -103,6 +105,63 @@ namespace curvex::internal
       return {rule.quadrature<dim>(), rule.degree};
     }
 
+    /** The interpolatory rule on the nodes of a triangle's edge. */
+    dealii::Quadrature<1> rule_on_edge_nodes(const NodalBasis<2> &basis)
+    {
+      const dealii::QGauss<1> gauss(basis.degree / 2 + 1);
+      std::vector<dealii::Point<2>> on_edge;
+      for (const dealii::Point<1> &point : gauss.get_points())
+        on_edge.emplace_back(point[0], 0);
+      const dealii::FullMatrix<double> values = basis.values(on_edge);
+
+      std::vector<dealii::Point<1>> points;
+      std::vector<double> weights;
+      for (const unsigned int i : basis.face_nodes(0))
+      {
+        points.emplace_back(basis.nodes[i][0]);
+        weights.push_back(0);
+        for (unsigned int q = 0; q < gauss.size(); ++q)
+          weights.back() += gauss.weight(q) * values(q, i);
+      }
+      return {points, weights};
+    }
+
+    /** The rule that `Edge rules = nodes` puts in place of the face's. */
+    template <int dim>
+    RuleChoice<dim - 1> read_nodal_edge_rule(const Parameters &parameters, const int p)
+    {
+      const char *const key = "Discretization/Edge rules";
+      for (const std::string other : {"degrees", "families", "file"})
+        AssertThrow(parameters.is_default("Discretization/Face quadrature " + other),
+                    parameters.error(key, "'nodes' leaves no choice of Face quadrature ", other,
+                                     ". Give only one of them."));
+      if constexpr (dim == 2)
+      {
+        const dealii::Quadrature<1> rule =
+            rule_on_edge_nodes(nodal_basis<2>(read_element(parameters), p));
+        return {rule, verify(rule, 1e-11).degree};
+      }
+      throw parameters.error(key, "'nodes' is for 2D. Use gauss.");
+    }
+
+    /** Nothing if the choice is left to the library. */
+    template <int dim>
+    std::optional<dealii::Quadrature<dim>>
+    read_stiffness_rule(const Parameters &parameters, const NodalBasis<dim> &basis,
+                        const bool curved, std::vector<std::string> &warnings)
+    {
+      const std::string &choice = parameters.text("Discretization/Stiffness rules");
+      if (choice == "auto")
+        return std::nullopt;
+      if (choice == "exact")
+        return QSimplexExact<dim>(automatic_quadrature_degree(basis.full_degree, curved));
+      if (!nodes_integrate_stiffness(basis))
+        warnings.push_back("At p = " + std::to_string(basis.degree) +
+                           ", the cubature element's nodes do not integrate the stiffness matrix "
+                           "well enough to assure the order. Stiffness rules = auto does.");
+      return dealii::Quadrature<dim>(basis.nodes, basis.weights);
+    }
+
     std::string lost_order(const char *part, const int degree, const int least, const int p,
                            const std::string &loss)
     {
@@ -142,6 +201,16 @@ namespace curvex::internal
         "In place of a family, a table of a rule of your own. It is verified first.");
     parameters.declare("Discretization/Face quadrature file", "", Keys::input_file(),
                        "The same for faces.");
+    parameters.declare(
+        "Discretization/Stiffness rules", "auto",
+        Keys::list_of(Keys::choice({"auto", "nodes", "exact"})),
+        "For the diffusion term of cubature elements. nodes: their own. exact: a rule "
+        "for their bubbles' degree. auto: the nodes wherever they keep the order.");
+    parameters.declare("Discretization/Edge rules", "gauss",
+                       Keys::list_of(Keys::choice({"gauss", "nodes"})),
+                       "For Neumann and Robin terms in 2D. gauss: as the Face quadrature keys say. "
+                       "nodes: the interpolatory rule on the element's edge nodes, which loses "
+                       "accuracy unless those are Gauss-Lobatto points.");
 
     PluginHelp built_in;
     for (const int dim : {1, 2, 3})
@@ -188,8 +257,11 @@ namespace curvex::internal
     const int least_volume = std::max(2 * p - 2, 1), least_face = 2 * p - 1;
     const RuleChoice<dim> volume = read_rule<dim>(parameters, "Discretization/Volume quadrature ",
                                                   p, automatic, least_volume, communicator);
-    const RuleChoice<dim - 1> face = read_rule<dim - 1>(
-        parameters, "Discretization/Face quadrature ", p, automatic, least_face, communicator);
+    const RuleChoice<dim - 1> face =
+        parameters.text("Discretization/Edge rules") == "nodes"
+            ? read_nodal_edge_rule<dim>(parameters, p)
+            : read_rule<dim - 1>(parameters, "Discretization/Face quadrature ", p, automatic,
+                                 least_face, communicator);
 
     DiscretizationData<dim> data{{}, volume.degree, automatic + 1, face.degree, {}};
     Discretization<dim> &discretization = data.discretization;
@@ -207,6 +279,9 @@ namespace curvex::internal
       data.quadrilateral_degree = asked / 2 * 2 + 1;
     }
 
+    if (discretization.element == ElementFamily::cubature)
+      discretization.diffusion_rule = read_stiffness_rule(
+          parameters, nodal_basis<dim>(discretization.element, p), curved, data.warnings);
     if (discretization.element == ElementFamily::cubature && !volume.rule)
     {
       const NodalBasis<dim> &basis = nodal_basis<dim>(discretization.element, p);
@@ -220,7 +295,12 @@ namespace curvex::internal
               ? "The L2 order 2 will be lost, and fall to about 1."
               : "The L2 order " + std::to_string(p + 1) + " and the H1 order " + std::to_string(p) +
                     " will each lose about one or more, and the matrix may be singular."));
-    if (face.degree < least_face)
+    if (face.degree < least_face && parameters.text("Discretization/Edge rules") == "nodes")
+      data.warnings.emplace_back(
+          "A rule on edge nodes that are not Gauss-Lobatto points is below "
+          "the minimal degree 2p - 1. With Neumann or Robin data, the orders "
+          "of convergence will be lost.");
+    else if (face.degree < least_face)
       data.warnings.push_back(lost_order(
           "face", face.degree, least_face, p,
           p == 1 ? "With Neumann or Robin data, the L2 order 2 will be lost, and fall to about 1."
