@@ -85,12 +85,9 @@ namespace curvex::internal
       }
 
       /** How far a cell falls short: 0 unless it is poor, and above 1 if it is invalid. */
-      double shortfall(const Points<dim> &cell_nodes) const
+      double shortfall(const CellShape shape, const Points<dim> &cell_nodes) const
       {
-        const bool is_simplex = dim == 3 || cell_nodes.size() == basis(CellShape::simplex).size();
-        const Validity validity =
-            examine_cell(basis(is_simplex ? CellShape::simplex : CellShape::quadrilateral),
-                         cell_nodes, poor_ratio);
+        const Validity validity = examine_cell(basis(shape), cell_nodes, poor_ratio);
         return std::max(0., poor_ratio - validity.ratio) + (validity.is_valid() ? 0 : 1);
       }
 
@@ -131,7 +128,8 @@ namespace curvex::internal
           {
             if (!cell.nodes.empty())
               nodes[cell.index] = std::move(cell.nodes);
-            const double lack = nodes.count(cell.index) > 0 ? shortfall(nodes[cell.index]) : 0;
+            const double lack =
+                nodes.count(cell.index) > 0 ? shortfall(cell.shape(), nodes[cell.index]) : 0;
             if (lack > 1 ? cell.pinned_determinant > vanishing_ratio
                          : lack > 0 && !invalid_only && cell.pinned_determinant > 2 * poor_ratio)
               remaining.insert(cell.index);
@@ -202,7 +200,7 @@ namespace curvex::internal
         {
           double sum = 0;
           for (const PatchCell<dim> &cell : cells)
-            sum += shortfall(cell.nodes);
+            sum += shortfall(cell.shape(), cell.nodes);
           return sum;
         };
         const double before = total_shortfall();
@@ -230,9 +228,13 @@ namespace curvex::internal
                                         CurvedNodes<dim> &nodes)
   {
     MeshRepair<dim> repair(triangulation, family, degree, nodes);
-    std::map<unsigned int, double> before;
-    for (const unsigned int index : poor_cells)
-      before[index] = repair.shortfall(nodes.at(index));
+    std::map<unsigned int, std::pair<CellShape, double>> before;
+    for (const auto &cell : triangulation.active_cell_iterators())
+      if (const unsigned int index = cell->active_cell_index(); poor_cells.count(index) > 0)
+      {
+        const CellShape shape = shape_of<dim>(cell->n_vertices());
+        before[index] = {shape, repair.shortfall(shape, nodes.at(index))};
+      }
 
     const MPI_Comm communicator = triangulation.get_communicator();
     std::set<unsigned int> seeds = repair.improve(poor_cells, 0, 2, false);
@@ -241,10 +243,10 @@ namespace curvex::internal
         seeds = repair.improve(seeds, layers, dim == 2 && layers > 1 ? 4 : 3, dim == 3);
 
     types::global_cell_index n_improved = 0;
-    for (const auto &[index, lack] : before)
+    for (const auto &[index, start] : before)
     {
-      const double now = repair.shortfall(nodes.at(index));
-      n_improved += now < 1 && now < 0.99 * lack;
+      const double now = repair.shortfall(start.first, nodes.at(index));
+      n_improved += now < 1 && now < 0.99 * start.second;
     }
     return Utilities::MPI::sum(n_improved, communicator);
   }
