@@ -1,5 +1,6 @@
 #include "support.h"
 
+#include <curvex/geometry/mapping_curved.h>
 #include <curvex/quadrature/integrate.h>
 
 #include <deal.II/fe/fe_simplex_p.h>
@@ -42,6 +43,16 @@ namespace curvex::grid_tests
       EXPECT_NEAR(integral.value, std::pow(std::sqrt(pi) / 6 * std::erf(3.), 3),
                   integral.error_estimate);
       EXPECT_LT(integral.error_estimate, 1e-9);
+    }
+
+    TEST(IntegrateParallel, CurvedCellsOfAnAnnulus)
+    {
+      const Mesh<2> mesh(MeshGenerators::annulus(MPI_COMM_WORLD, 12, 1, 1, 1));
+      const MeshGeometry<2> geometry(mesh.get_triangulation(), 6, mesh.get_shapes());
+      const Integral integral =
+          integrate([](const Point<2> &x) { return std::cos(2 * x.square()); },
+                    MappingCurved<2>(geometry), mesh.get_triangulation(), {1e-7});
+      EXPECT_NEAR(integral.value, pi / 2 * (std::sin(8.) - std::sin(2.)), 1e-7);
     }
 
     TEST(IntegrateParallel, FailuresReachAllRanks)

@@ -150,13 +150,15 @@ namespace
 
         std::vector<double> matrix;
         for (std::size_t q = 0; q < rule.size(); ++q)
-          for (const double value : internal::orthonormal_basis((degree + 1) / 2, rule.point(q)))
+          for (const double value :
+               curvex::internal::orthonormal_basis((degree + 1) / 2, rule.point(q)))
             matrix.push_back(value);
         std::vector<std::size_t> columns(matrix.size() / rule.size());
         std::iota(columns.begin(), columns.end(), 0);
-        EXPECT_EQ(
-            internal::PivotedQR(matrix, columns.size(), columns, 1e-6).independent_columns().size(),
-            columns.size());
+        EXPECT_EQ(curvex::internal::PivotedQR(matrix, columns.size(), columns, 1e-6)
+                      .independent_columns()
+                      .size(),
+                  columns.size());
       }
   }
 
