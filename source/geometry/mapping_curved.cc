@@ -7,6 +7,7 @@
 
 #include <base/collective.h>
 #include <geometry/cell_interpolator.h>
+#include <geometry/inverse_map.h>
 #include <polynomials/node_families.h>
 
 namespace curvex
@@ -240,39 +241,9 @@ namespace curvex
   Point<dim> MappingCurved<dim>::transform_real_to_unit_cell(const CellIterator &cell,
                                                              const Point<dim> &point) const
   {
-    const internal::NodalBasis<dim> &basis = data->basis;
-    internal::Displacements<dim> offsets;
-    for (const Point<dim> &node : data->nodes(cell))
-      offsets.push_back(node - point);
-    const auto miss = [&](const Point<dim> &x)
-    { return internal::apply_matrix(basis.values({x}), offsets)[0]; };
-
-    const auto nearest = std::min_element(offsets.begin(), offsets.end(),
-                                          [](const Tensor<1, dim> &a, const Tensor<1, dim> &b)
-                                          { return a.norm_square() < b.norm_square(); });
-    Point<dim> x = basis.nodes[nearest - offsets.begin()];
-    Tensor<1, dim> residual = *nearest;
-    for (unsigned int iteration = 0; iteration < 40; ++iteration)
-    {
-      const internal::Displacements<dim> rows =
-          internal::apply_matrix(basis.gradients({x}), offsets);
-      Tensor<2, dim> derivatives;
-      for (unsigned int d = 0; d < dim; ++d)
-        derivatives[d] = rows[d];
-      if (!(determinant(derivatives) > 0))
-        break;
-      Tensor<1, dim> step = residual * invert(derivatives);
-      if (step.norm() < 1e-9)
-        return x - step;
-      const double before = residual.norm();
-      for (unsigned int cut = 0; !((residual = miss(x - step)).norm() < before) && cut < 10; ++cut)
-        step /= 2;
-      if (!(residual.norm() < before))
-        break;
-      x -= step;
-    }
-    AssertThrow(false, typename Mapping<dim>::ExcTransformationFailed());
-    return x;
+    const auto x = internal::invert_map(data->basis, data->nodes(cell), point);
+    AssertThrow(x, typename Mapping<dim>::ExcTransformationFailed());
+    return x.value_or(point);
   }
 
   template class MappingCurved<2>;

@@ -1,7 +1,6 @@
-#include <deal.II/lac/tridiagonal_matrix.h>
-
 #include <solvers/chebyshev.h>
 #include <solvers/conjugate_gradients.h>
+#include <solvers/lanczos.h>
 
 namespace curvex::internal
 {
@@ -25,61 +24,15 @@ namespace curvex::internal
   template <typename Number>
   double Chebyshev<Number>::estimate_largest_eigenvalue() const
   {
-    const MPI_Comm communicator = previous.get_mpi_communicator();
     const std::size_t n = previous.locally_owned_size();
-    Vector residual(previous.get_partitioner()), product(previous.get_partitioner());
-    fill_with_noise(residual);
-    Number *const r = residual.begin(), *const p = previous.begin();
-    const Number *const q = product.begin(), *const d = inverse_diagonal.begin();
+    fill_with_noise(previous);
+    Number *const r = previous.begin();
+    const Number *const d = inverse_diagonal.begin();
     for (std::size_t i = 0; i < n; ++i)
       r[i] = d[i] > 0 ? r[i] / std::sqrt(d[i]) : 0;
-
-    // The coefficients of conjugate gradients are the factors of Lanczos' tridiagonal matrix.
-    std::vector<double> diagonal, beside;
-    double alpha = 0, old_rz = 0, first_rz = 0;
-    for (unsigned int step = 0; step < 10; ++step)
-    {
-      double rz = 0, pq = 0;
-      const Number step_length = alpha;
-#pragma omp simd reduction(+ : rz)
-      for (std::size_t i = 0; i < n; ++i)
-      {
-        r[i] -= step_length * q[i];
-        rz += r[i] * d[i] * r[i];
-      }
-      rz = Utilities::MPI::sum(rz, communicator);
-      first_rz = step == 0 ? rz : first_rz;
-      if (!(rz > 1e-9 * first_rz))
-        break;
-      const Number beta = step == 0 ? 0 : rz / old_rz;
-#pragma omp simd
-      for (std::size_t i = 0; i < n; ++i)
-        p[i] = d[i] * r[i] + beta * p[i];
-      matrix(product, previous);
-#pragma omp simd reduction(+ : pq)
-      for (std::size_t i = 0; i < n; ++i)
-        pq += p[i] * q[i];
-      pq = Utilities::MPI::sum(pq, communicator);
-      if (!(pq > 0))
-        break;
-      diagonal.push_back(pq / rz + (step == 0 ? 0 : beta / alpha));
-      if (step > 0)
-        beside.push_back(std::sqrt(beta) / alpha);
-      alpha = rz / pq;
-      old_rz = rz;
-    }
-    if (diagonal.empty())
-      return 1;
-
-    TridiagonalMatrix<double> lanczos(diagonal.size(), true);
-    for (unsigned int i = 0; i < diagonal.size(); ++i)
-    {
-      lanczos(i, i) = diagonal[i];
-      if (i > 0)
-        lanczos(i - 1, i) = beside[i - 1];
-    }
-    lanczos.compute_eigenvalues();
-    return lanczos.eigenvalue(diagonal.size() - 1);
+    const auto divide = [d](Vector &dst, const Vector &src)
+    { std::transform(src.begin(), src.end(), d, dst.begin(), std::multiplies<>()); };
+    return largest_eigenvalue<Number>(matrix, divide, previous, 10).value_or(1);
   }
 
   template <typename Number>

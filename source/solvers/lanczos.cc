@@ -1,0 +1,68 @@
+#include <deal.II/lac/tridiagonal_matrix.h>
+
+#include <solvers/lanczos.h>
+
+namespace curvex::internal
+{
+  using namespace dealii;
+
+  template <typename Number>
+  std::optional<double>
+  largest_eigenvalue(const VectorMap<Number> &matrix, const VectorMap<Number> &inverse,
+                     DistributedVector<Number> &start, const unsigned int n_steps)
+  {
+    const std::size_t n = start.locally_owned_size();
+    const auto dot = [&](const Number *const a, const Number *const b)
+    {
+      double sum = 0;
+#pragma omp simd reduction(+ : sum)
+      for (std::size_t i = 0; i < n; ++i)
+        sum += a[i] * b[i];
+      return Utilities::MPI::sum(sum, start.get_mpi_communicator());
+    };
+
+    // The basis vectors are B r / norm, for one r after another.
+    const auto &partitioner = start.get_partitioner();
+    DistributedVector<Number> previous(partitioner), direction(partitioner), product(partitioner);
+    std::vector<double> diagonal, norms;
+    for (unsigned int step = 0; step < n_steps; ++step)
+    {
+      inverse(direction, start);
+      const double norm = std::sqrt(dot(start.begin(), direction.begin()));
+      constexpr double exhausted = 1e3 * std::numeric_limits<Number>::epsilon();
+      if (!(norm > (step == 0 ? 0 : exhausted * std::abs(diagonal.back()))))
+        break;
+      matrix(product, direction);
+      diagonal.push_back(dot(direction.begin(), product.begin()) / (norm * norm));
+
+      const Number a = 1 / norm, b = diagonal.back() / norm,
+                   c = step == 0 ? 0 : norm / norms.back();
+      const Number *const q = product.begin(), *const r = start.begin();
+      Number *const next = previous.begin();
+#pragma omp simd
+      for (std::size_t i = 0; i < n; ++i)
+        next[i] = a * q[i] - b * r[i] - c * next[i];
+      start.swap(previous);
+      norms.push_back(norm);
+    }
+    if (diagonal.empty())
+      return std::nullopt;
+
+    TridiagonalMatrix<double> projection(diagonal.size(), true);
+    for (unsigned int i = 0; i < diagonal.size(); ++i)
+    {
+      projection(i, i) = diagonal[i];
+      if (i > 0)
+        projection(i - 1, i) = norms[i];
+    }
+    projection.compute_eigenvalues();
+    return projection.eigenvalue(diagonal.size() - 1);
+  }
+
+  template std::optional<double> largest_eigenvalue(const VectorMap<float> &,
+                                                    const VectorMap<float> &,
+                                                    DistributedVector<float> &, unsigned int);
+  template std::optional<double> largest_eigenvalue(const VectorMap<double> &,
+                                                    const VectorMap<double> &,
+                                                    DistributedVector<double> &, unsigned int);
+} // namespace curvex::internal
