@@ -1,0 +1,205 @@
+#include "checkpoint.h"
+
+#include <curvex/base/exceptions.h>
+
+#include <boost/crc.hpp>
+
+#include <base/collective.h>
+
+namespace curvex::internal
+{
+  namespace
+  {
+    /** The first line of each file. Records follow: a count, that many doubles, and their CRC-32.
+     */
+    constexpr const char *checkpoint_format = "Curvex wave checkpoint, format 1";
+
+    std::uint32_t checksum(const std::vector<double> &record)
+    {
+      boost::crc_32_type crc;
+      crc.process_bytes(record.data(), record.size() * sizeof(double));
+      return crc.checksum();
+    }
+
+    void write_record(std::ostream &out, const std::vector<double> &record)
+    {
+      const std::uint64_t count = record.size();
+      const std::uint32_t sum = checksum(record);
+      out.write(reinterpret_cast<const char *>(&count), sizeof(count));
+      out.write(reinterpret_cast<const char *>(record.data()), count * sizeof(double));
+      out.write(reinterpret_cast<const char *>(&sum), sizeof(sum));
+    }
+
+    /** False unless a whole record of at most @p max_count numbers follows. */
+    bool read_record(std::istream &in, std::vector<double> &record, const std::size_t max_count)
+    {
+      std::uint64_t count = 0;
+      std::uint32_t sum = 0;
+      if (!in.read(reinterpret_cast<char *>(&count), sizeof(count)) || count > max_count)
+        return false;
+      record.resize(count);
+      in.read(reinterpret_cast<char *>(record.data()), count * sizeof(double));
+      return in.read(reinterpret_cast<char *>(&sum), sizeof(sum)) && sum == checksum(record);
+    }
+
+    bool read_format(std::istream &in)
+    {
+      std::string line;
+      return std::getline(in, line) && line == checkpoint_format;
+    }
+  } // namespace
+
+  template <int dim>
+  Checkpoint<dim>::Checkpoint(OutputDirectory &output, std::string name, const Space<dim> &space,
+                              std::vector<DistributedVector<double> *> vectors,
+                              std::vector<std::vector<double> *> lists)
+      : output(output), name(std::move(name)), space(space), vectors(std::move(vectors)),
+        lists(std::move(lists))
+  {
+  }
+
+  template <int dim>
+  std::string Checkpoint<dim>::piece(const unsigned int set, const unsigned int rank) const
+  {
+    return name + (set == 0 ? ".a." : ".b.") + std::to_string(rank);
+  }
+
+  template <int dim>
+  void Checkpoint<dim>::refuse(const std::string &file, const char *fault) const
+  {
+    throw ExcInput("The checkpoint '", (output.path() / file).string(), "' ", fault, ". Delete '",
+                   (output.path() / name).string(), "' to run this case from its start.");
+  }
+
+  template <int dim>
+  void Checkpoint<dim>::for_each_cell(const CellVisitor &visit) const
+  {
+    const auto &vertices = space.topology.geometry.get_triangulation().get_vertices();
+    for (unsigned int b = 0; b < space.topology.blocks.size(); ++b)
+    {
+      const CellBlock &block = space.topology.blocks[b];
+      std::vector<double> corners(dim * entities<dim>(block.shape)[0].size());
+      std::vector<unsigned int> indices(space.tables[b].n_nodes);
+      for (std::size_t place = 0; place < block.cells.size(); ++place)
+      {
+        for (unsigned int k = 0; k < corners.size(); ++k)
+          corners[k] = vertices[block.entities[place * block.n_entities + k / dim]][k % dim];
+        for (unsigned int i = 0; i < indices.size(); ++i)
+          indices[i] = space.tables[b].batch(place / n_lanes)[i * n_lanes + place % n_lanes];
+        visit(corners, indices);
+      }
+    }
+  }
+
+  template <int dim>
+  void Checkpoint<dim>::save()
+  {
+    const auto write_piece = [&](std::ostream &out)
+    {
+      out << checkpoint_format << '\n';
+      std::vector<double> values;
+      for_each_cell(
+          [&](const std::vector<double> &corners, const std::vector<unsigned int> &indices)
+          {
+            values.clear();
+            for (const DistributedVector<double> *vector : vectors)
+              for (const unsigned int i : indices)
+                values.push_back(vector->local_element(i));
+            write_record(out, corners);
+            write_record(out, values);
+          });
+    };
+    const unsigned int set = 1 - current_set;
+    for (const DistributedVector<double> *vector : vectors)
+      vector->update_ghost_values();
+    output.write_pieces(piece(set, dealii::Utilities::MPI::this_mpi_process(space.communicator())),
+                        write_piece);
+    for (const DistributedVector<double> *vector : vectors)
+      vector->zero_out_ghost_values();
+
+    std::ostringstream index;
+    index << checkpoint_format << '\n';
+    write_record(index,
+                 {1. * set, 1. * dealii::Utilities::MPI::n_mpi_processes(space.communicator())});
+    for (const std::vector<double> *list : lists)
+      write_record(index, *list);
+    output.write(name, index.str());
+    current_set = set;
+  }
+
+  template <int dim>
+  void Checkpoint<dim>::read_pieces(const unsigned int n_pieces)
+  {
+    constexpr std::size_t max_count = 100000;
+    std::map<std::vector<double>, std::vector<unsigned int>> missing;
+    for_each_cell([&](const auto &corners, const auto &indices) { missing[corners] = indices; });
+    std::vector<double> corners, values;
+    for (unsigned int rank = 0; rank < n_pieces && !missing.empty(); ++rank)
+    {
+      const std::string file = piece(current_set, rank);
+      std::ifstream in(output.path() / file, std::ios::binary);
+      if (!read_format(in))
+        refuse(file, "is missing or damaged");
+      while (in.peek() != std::ifstream::traits_type::eof())
+      {
+        if (!read_record(in, corners, max_count) || !read_record(in, values, max_count))
+          refuse(file, "is damaged");
+        const auto cell = missing.find(corners);
+        if (cell == missing.end() || values.size() != vectors.size() * cell->second.size())
+          continue;
+        auto value = values.begin();
+        for (DistributedVector<double> *vector : vectors)
+          for (const unsigned int i : cell->second)
+            vector->local_element(i) = *value++;
+        missing.erase(cell);
+      }
+    }
+    if (!missing.empty())
+      refuse(name, "lacks cells of this mesh");
+  }
+
+  template <int dim>
+  bool Checkpoint<dim>::load()
+  {
+    const std::optional<std::string> bytes = output.read(name);
+    if (!bytes)
+      return false;
+    const auto read_all = [&, &text = *bytes]
+    {
+      std::istringstream index(text);
+      if (!read_format(index))
+        refuse(name, "has a format that this version does not read");
+      std::vector<double> head;
+      bool is_whole = read_record(index, head, 2) && head.size() == 2;
+      for (std::vector<double> *list : lists)
+        is_whole = is_whole && read_record(index, *list, text.size());
+      if (!is_whole)
+        refuse(name, "is damaged");
+      current_set = static_cast<unsigned int>(head[0]);
+      read_pieces(static_cast<unsigned int>(head[1]));
+    };
+    collectively(space.communicator(), read_all);
+    for (const DistributedVector<double> *vector : vectors)
+      vector->zero_out_ghost_values();
+    return true;
+  }
+
+  template <int dim>
+  void Checkpoint<dim>::remove()
+  {
+    output.remove(name);
+    const auto exists = [&](const std::string &file)
+    {
+      std::error_code ignored;
+      return dealii::Utilities::MPI::max(std::filesystem::exists(output.path() / file, ignored) ? 1
+                                                                                                : 0,
+                                         space.communicator()) == 1;
+    };
+    for (const unsigned int set : {0, 1})
+      for (unsigned int rank = 0; exists(piece(set, rank)); ++rank)
+        output.remove(piece(set, rank));
+  }
+
+  template class Checkpoint<2>;
+  template class Checkpoint<3>;
+} // namespace curvex::internal
