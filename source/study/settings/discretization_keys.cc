@@ -303,11 +303,23 @@ namespace curvex::internal
     else if (face.degree < least_face)
       data.warnings.push_back(lost_order(
           "face", face.degree, least_face, p,
-          p == 1 ? "With Neumann or Robin data, the L2 order 2 will be lost, and fall to about 1."
+          p == 1 ? "With Neumann or Robin data, the L2 order 2 will be lost, and fall to about 1. "
+                   "The H1 order 1 may lose up to a half."
                  : "With Neumann or Robin data, the L2 order " + std::to_string(p + 1) +
                        " and the H1 order " + std::to_string(p) +
                        " will each lose about a half or more."));
     return data;
+  }
+
+  std::pair<dealii::Quadrature<1>, int> read_line_rule(const Parameters &parameters,
+                                                       const std::string &keys, const int automatic,
+                                                       const int minimal,
+                                                       const MPI_Comm communicator)
+  {
+    const RuleChoice<1> choice =
+        read_rule<1>(parameters, keys, parameters.integer("Discretization/Degrees"), automatic,
+                     minimal, communicator);
+    return {choice.rule.value_or(QNamed<1>("default", choice.degree)), choice.degree};
   }
 
   template DiscretizationData<2> read_discretization(const Parameters &, bool, MPI_Comm);

@@ -35,6 +35,14 @@ namespace curvex::internal
   template <int dim>
   DiscretizationData<dim> read_discretization(const Parameters &parameters, bool curved,
                                               MPI_Comm communicator);
+
+  /**
+   * The rule on a line, and the degree that it really has, from the keys `degrees`, `families` and
+   * `file` after the prefix @p keys. The words auto and minimal stand for the degrees given.
+   */
+  std::pair<dealii::Quadrature<1>, int> read_line_rule(const Parameters &parameters,
+                                                       const std::string &keys, int automatic,
+                                                       int minimal, MPI_Comm communicator);
 } // namespace curvex::internal
 
 #endif
