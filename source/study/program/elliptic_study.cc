@@ -119,6 +119,12 @@ namespace curvex::internal
     c.row.set("face_quadrature", rules.face_degree);
     setup.solver = read_solver_settings(c.parameters);
     prepare(c, setup);
+    const unsigned int p = setup.discretization.degree;
+    if (const auto &rule = setup.discretization.quadrilateral_rule;
+        rule && rule->size() < (p + 1) * (p + 1) && make_mesh(c).n_quadrilaterals() > 0)
+      log.warning("At p = " + std::to_string(p) + ", quadrilaterals need a rule of degree " +
+                  std::to_string(2 * p) + ", with p + 1 points each way. With fewer the matrix " +
+                  "may be singular, or the orders of convergence lost.");
     setup.curved.seconds += watch.seconds();
     return setup;
   }

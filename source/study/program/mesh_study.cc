@@ -190,12 +190,15 @@ namespace curvex::internal
     const double mesh_seconds = watch.seconds();
     log.add_time("mesh", mesh_seconds);
 
-    curved.geometry = std::make_unique<MeshGeometry<dim>>(
-        curved.mesh->get_triangulation(),
-        read_map_degree(c.parameters, read_degree(c.parameters, dim), dim),
-        curved.mesh->get_shapes(),
-        read_geometry_settings<dim>(c.parameters, read_element(c.parameters)),
-        curved.mesh->get_file_nodes());
+    if constexpr (dim == 2)
+      curved.geometry = own_geometry(c, *curved.mesh);
+    if (!curved.geometry)
+      curved.geometry = std::make_unique<MeshGeometry<dim>>(
+          curved.mesh->get_triangulation(),
+          read_map_degree(c.parameters, read_degree(c.parameters, dim), dim),
+          curved.mesh->get_shapes(),
+          read_geometry_settings<dim>(c.parameters, read_element(c.parameters)),
+          curved.mesh->get_file_nodes());
     log.add_time("geometry", watch.seconds() - mesh_seconds);
     curved.seconds = watch.seconds() + seconds_of_kept_mesh;
 

@@ -48,6 +48,13 @@ namespace curvex::internal
 
     virtual RandomRefinement random_refinement(const Case &c) const;
 
+    /** Maps of the cells of a 2D mesh that the keys cannot describe. By default none. */
+    virtual std::unique_ptr<const MeshGeometry<2>> own_geometry(const Case & /*c*/,
+                                                                const Mesh<2> & /*mesh*/) const
+    {
+      return nullptr;
+    }
+
     /** The peak bytes beyond those of idle ranks. By default those of a multigrid solve. */
     virtual double estimate_memory(Case &c, const CaseSize &size);
 
