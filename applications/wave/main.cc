@@ -29,9 +29,9 @@ namespace curvex::internal
                            "Whether to write the snapshots, as a .pvd series of high-order cells.");
         axes.insert(axes.begin() + 1, {{"mass", "Time/Mass matrices"}, {"scheme", "Time/Orders"}});
         axes.push_back({"step_setting", "Time/Step sizes"});
-        result_columns.insert(result_columns.end(), {"stable_step", "step", "steps", "energy",
+        result_columns.insert(result_columns.end(), {"stable_step", "dt", "steps", "energy",
                                                      "energy_drift", "step_cpu_seconds"});
-        table_columns = {"cells",    "dofs",     "step",   "steps",        "l2_error",   "l2_order",
+        table_columns = {"cells",    "dofs",     "dt",     "steps",        "l2_error",   "l2_order",
                          "h1_error", "h1_order", "energy", "energy_drift", "iterations", "seconds"};
         progress_columns = {"dofs", "steps", "l2_error", "seconds"};
       }

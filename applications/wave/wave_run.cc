@@ -72,7 +72,7 @@ namespace curvex::internal
                   "Refine the mesh, or lower Source/Frequency.");
     c.row.set("dofs", stepper.value().size());
     c.row.set("stable_step", stable_step);
-    c.row.set("step", time_of(1));
+    c.row.set("dt", time_of(1));
     c.row.set("steps", n_steps);
   }
 

@@ -106,8 +106,7 @@ namespace curvex::internal
     AssertThrow(iteration.outcome == Iteration::Outcome::converged,
                 on_all_ranks(ExcFailure("The solve with the mass matrix did not converge in ",
                                         iteration.count,
-                                        " iterations. Use cubature or spectral elements, and a "
-                                        "face rule with positive weights.")));
+                                        " iterations. Use cubature or spectral elements.")));
     x *= scale;
     n_iterations += iteration.count;
     ++n_solves;

@@ -61,6 +61,11 @@ namespace curvex::internal
                                       discretization.degree,
                                       " have no stiffness. Use a rule with positive weights and a "
                                       "higher degree, or auto.")));
+    if (absorbs() && discretization.face_rule)
+      for (const double weight : discretization.face_rule->get_weights())
+        AssertThrow(weight >= 0,
+                    on_all_ranks(ExcInput("The face rule has negative weights, so the absorbing "
+                                          "boundary could feed the wave. Use a Gauss rule.")));
   }
 
   template <int dim>

@@ -131,7 +131,7 @@ class Steps(WaveTest):
             energies = [record["energy"] for record in read_csv(run.output / "energy-1.csv")]
             self.assertLess(max(energies) - min(energies), 1e-10 * energies[0])
             # The mode's energy is pi/2 (k J_3(k))^2, of which differences in time see a part.
-            phase = 5.1356223 * run.row()["step"]
+            phase = 5.1356223 * run.row()["dt"]
             part = 1 - phase ** 2 / 4 if order == 2 else (math.sin(phase) / phase) ** 2
             self.assertAlmostEqual(energies[0] / part / (math.pi / 2 * (5.1356223 * 0.33967) ** 2),
                                    1, delta=0.02)
@@ -313,6 +313,10 @@ class Refusals(WaveTest):
     def test_only_cubature_elements_are_lumped(self):
         self.assert_refused(RING, "Only cubature", settings={
             "Discretization/Elements": "spectral", "Time/Mass matrices": "lumped"})
+
+    def test_a_face_rule_that_could_feed_the_wave_is_refused(self):
+        self.assert_refused(RING, "negative weights", settings={
+            "Discretization/Face quadrature families": "grundmann-moeller"})
 
     def test_a_fault_on_one_rank_stops_all(self):
         self.assert_refused(RING, "Equation/Speed.*must be positive", ranks=2,
