@@ -44,7 +44,8 @@ namespace curvex::internal
 
     /** A lower bound on min f / max |f|; see examine_cell(). */
     template <int dim>
-    double bound_ratio(const BernsteinSpace<dim> &space, std::vector<double> f, const double enough)
+    double bound_ratio(const BernsteinSpace<dim> &space, const std::vector<double> &f,
+                       const double enough)
     {
       struct Piece
       {
@@ -57,7 +58,7 @@ namespace curvex::internal
       constexpr unsigned int max_pieces = 1500;
 
       std::vector<Piece> pieces(1);
-      pieces[0].f = std::move(f);
+      pieces[0].f = f;
       for (unsigned int d = 0; d < dim; ++d)
         pieces[0].frame[d + 1][d] = 1;
       double least_value = pieces[0].f[0], greatest_value = least_value;
