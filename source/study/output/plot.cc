@@ -79,7 +79,7 @@ namespace curvex::internal
         {
           std::vector<std::string> marks;
           for (int power = std::floor(std::log10(low)); power <= std::log10(high); ++power)
-            for (const int digit : {1, 2, 3, 4, 5, 6, 7, 8, 9})
+            for (const int digit : {1, 2, 3, 4, 5, 7})
               if (decades < 0.6 || digit == 1 || digit == 2 || digit == 5)
                 marks.push_back(std::to_string(digit) + "e" + std::to_string(power));
           tics = "(" + join(marks) + ")";

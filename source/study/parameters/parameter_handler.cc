@@ -93,8 +93,10 @@ namespace curvex::internal
                     pattern = text.str();
                   }
                 pattern = pattern.substr(0, pattern.rfind(']') + 1);
-                throw ExcInput("'", abridged(value), "' is not of the form ",
-                               pattern.substr(std::min(pattern.find('['), pattern.size())), ".");
+                throw ExcInput(
+                    "'", abridged(value), "' is not of the form ",
+                    pattern.substr(std::min(pattern.find('['), pattern.size())), ".",
+                    value.find(',') == std::string::npos ? "" : " A decimal number takes a point.");
               }};
     }
   } // namespace

@@ -64,18 +64,18 @@ namespace curvex::internal
     const bool is_2d = size.dim == 2;
     const double entries = size.cells * size.nodes_per_cell * size.nodes_per_cell;
     const double bytes =
-        size.cells * (is_2d ? 700 : 1500) + size.dofs * 150 +
-        (variable_coefficients ? size.cells * size.nodes_per_cell * (is_2d ? 60 : 160) : 0);
+        size.cells * (is_2d ? 520 : 820) + size.dofs * 90 +
+        (variable_coefficients ? size.cells * size.nodes_per_cell * (is_2d ? 50 : 110) : 0);
     switch (method)
     {
     case SolverMethod::amg:
-      return bytes + 30 * entries;
+      return bytes + 24 * entries;
     case SolverMethod::direct:
       // The fill of nested dissection.
-      return bytes + 40 * entries +
-             (is_2d ? 100 * size.dofs * std::log2(size.dofs) : 200 * std::pow(size.dofs, 4. / 3));
+      return bytes + 24 * entries +
+             (is_2d ? 75 * size.dofs * std::log2(size.dofs) : 160 * std::pow(size.dofs, 4. / 3));
     case SolverMethod::condensed_jacobi:
-      return bytes + 8 * entries;
+      return bytes + 6 * entries;
     default:
       return bytes;
     }
@@ -83,7 +83,7 @@ namespace curvex::internal
 
   double idle_memory(const MPI_Comm communicator)
   {
-    return 150. * (1 << 20) * dealii::Utilities::MPI::n_mpi_processes(communicator);
+    return 170. * (1 << 20) * dealii::Utilities::MPI::n_mpi_processes(communicator);
   }
 
   double available_memory(const MPI_Comm communicator)

@@ -1,10 +1,16 @@
+#include <deal.II/grid/tria_accessor.h>
+#include <deal.II/grid/tria_iterator.h>
+
 #include <base/collective.h>
 #include <base/text_file.h>
+#include <study/plugins/registry.h>
 #include <study/program/mesh_study.h>
 #include <study/settings/discretization_keys.h>
 #include <study/settings/formula_keys.h>
 #include <study/settings/geometry_keys.h>
 #include <study/settings/mesh_keys.h>
+
+#include <cstring>
 
 namespace curvex::internal
 {
@@ -13,6 +19,48 @@ namespace curvex::internal
     constexpr double gibibyte = 1 << 30;
     /** --validate makes no mesh with more DoFs than this if it can make a coarser one. */
     constexpr double max_validated_dofs = 5e5;
+
+    /**
+     * Unlike the largest diameter, the mean one halves with a refinement even if new vertices move
+     * onto a curved boundary, and so gives unbiased orders.
+     */
+    template <int dim>
+    double mean_diameter(const dealii::parallel::TriangulationBase<dim> &triangulation)
+    {
+      long double sum = 0;
+      for (const auto &cell : triangulation.active_cell_iterators())
+        if (cell->is_locally_owned())
+        {
+          double square = 0;
+          for (unsigned int i = 1; i < cell->n_vertices(); ++i)
+            for (unsigned int j = 0; j < i; ++j)
+              square = std::max(square, cell->vertex(i).distance_square(cell->vertex(j)));
+          sum += std::sqrt(square);
+        }
+      return dealii::Utilities::MPI::sum(static_cast<double>(sum),
+                                         triangulation.get_communicator()) /
+             triangulation.n_global_active_cells();
+    }
+
+    /** The layers below know a boundary by its id, but the user knows it by its name. */
+    template <typename Object, typename... Arguments>
+    std::unique_ptr<Object> make_naming_boundaries(const PhysicalGroups &groups,
+                                                   const Arguments &...arguments)
+    {
+      try
+      {
+        return std::make_unique<Object>(arguments...);
+      }
+      catch (const ExcInput &fault)
+      {
+        for (const dealii::types::boundary_id id : groups.all_boundary_ids)
+          if (const std::string words = "of boundary " + std::to_string(id) + " ";
+              std::strstr(fault.what(), words.c_str()) != nullptr)
+            throw on_all_ranks(ExcInput(
+                replace_all(fault.what(), words, "of boundary " + groups.boundary_name(id) + " ")));
+        throw;
+      }
+    }
 
     Plot error_panel(const Table &table, const std::string &x, const std::string &column,
                      const std::string &title, const Columns &groups)
@@ -70,9 +118,9 @@ namespace curvex::internal
     const std::string &mapping = c.parameters.text("Geometry/Mappings");
     if (mapping == "polygon")
       c.row.set("boundary_nodes", "");
-    for (const char *without_ratio : {"polygon", "blended", "bending", "transfinite", "harmonic"})
-      if (mapping == without_ratio)
-        c.row.set("poisson_ratio", "");
+    if (mapping != "elasticity" && !has_plugin(Plugins::Kind::mapping, mapping, 2) &&
+        !has_plugin(Plugins::Kind::mapping, mapping, 3))
+      c.row.set("poisson_ratio", "");
     return true;
   }
 
@@ -184,17 +232,18 @@ namespace curvex::internal
     const MeshDescription description = make_mesh(c);
     CurvedMesh<dim> curved;
     curved.has_simplices = description.n_quadrilaterals() < description.n_cells();
-    curved.mesh = std::make_unique<Mesh<dim>>(
-        description, c.parameters.integer("Mesh/Refinements"),
-        read_shapes<dim>(c.parameters, description.get_groups()), random_refinement(c));
+    const PhysicalGroups &groups = description.get_groups();
+    curved.mesh = make_naming_boundaries<Mesh<dim>>(
+        groups, description, static_cast<unsigned int>(c.parameters.integer("Mesh/Refinements")),
+        read_shapes<dim>(c.parameters, groups), random_refinement(c));
     const double mesh_seconds = watch.seconds();
     log.add_time("mesh", mesh_seconds);
 
     if constexpr (dim == 2)
       curved.geometry = own_geometry(c, *curved.mesh);
     if (!curved.geometry)
-      curved.geometry = std::make_unique<MeshGeometry<dim>>(
-          curved.mesh->get_triangulation(),
+      curved.geometry = make_naming_boundaries<MeshGeometry<dim>>(
+          groups, curved.mesh->get_triangulation(),
           read_map_degree(c.parameters, read_degree(c.parameters, dim), dim),
           curved.mesh->get_shapes(),
           read_geometry_settings<dim>(c.parameters, read_element(c.parameters)),
@@ -203,7 +252,8 @@ namespace curvex::internal
     curved.seconds = watch.seconds() + seconds_of_kept_mesh;
 
     c.row.set("cells", curved.mesh->n_cells());
-    c.row.set("h", curved.mesh->h());
+    c.row.set("h", mean_diameter(curved.mesh->get_triangulation()));
+    c.row.set("h_max", curved.mesh->h());
     c.row.set("min_jacobian_ratio", curved.geometry->min_jacobian_ratio());
     c.row.set("curved_cells", curved.geometry->n_curved_cells());
     c.row.set("repaired_cells", curved.geometry->n_repaired_cells());

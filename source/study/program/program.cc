@@ -177,6 +177,10 @@ namespace curvex::internal
     log.line(time_in_utc() + ": " + join({argv, argv + argc}, " "));
     for (const std::string &warning : repeated_keys)
       log.warning(warning);
+    if (std::all_of(parameters.get_entries().begin(), parameters.get_entries().end(),
+                    [](const Parameters::Entry &entry)
+                    { return entry.origin.empty() || entry.origin == "--set"; }))
+      log.warning("No value comes from '" + options.file + "'. Is it the right file?");
     check();
     if (options.validate)
     {
