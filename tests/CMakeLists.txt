@@ -59,6 +59,10 @@ curvex_add_layer(operators curvex::curvex 2 3)
 curvex_add_layer(solvers curvex::curvex 2 3)
 curvex_add_layer(study curvex::curvex)
 
+add_library(example_plugins MODULE)
+curvex_sources(example_plugins ${PROJECT_SOURCE_DIR}/examples/plugins)
+target_link_libraries(example_plugins PRIVATE curvex::curvex)
+
 # The programs, run as a user runs them.
 file(GLOB scripts CONFIGURE_DEPENDS applications/test_*.py)
 foreach(script IN LISTS scripts)
