@@ -252,7 +252,10 @@ namespace curvex::internal
     curved.seconds = watch.seconds() + seconds_of_kept_mesh;
 
     c.row.set("cells", curved.mesh->n_cells());
-    c.row.set("h", mean_diameter(curved.mesh->get_triangulation()));
+    // Random refinement scatters the mean, but leaves some cells of the largest size.
+    c.row.set("h", random_refinement(c).fraction > 0
+                       ? curved.mesh->h()
+                       : mean_diameter(curved.mesh->get_triangulation()));
     c.row.set("h_max", curved.mesh->h());
     c.row.set("min_jacobian_ratio", curved.geometry->min_jacobian_ratio());
     c.row.set("curved_cells", curved.geometry->n_curved_cells());
