@@ -105,9 +105,13 @@ namespace fe_tests
       none.close();
       Vector<double> projection(sample.u.size());
       const unsigned int degree = 2 * sample.space.dofs.get_fe().degree + 4;
-      VectorTools::project(sample.mapping, sample.space.dofs, none, QSimplexExact<dim>(degree),
-                           sample.exact, projection, false, QSimplexExact<dim - 1>(degree));
-      EXPECT_LT(sample.distance_to(projection), 1e-8);
+      for (const bool boundary_first : {false, true})
+      {
+        VectorTools::project(sample.mapping, sample.space.dofs, none, QSimplexExact<dim>(degree),
+                             sample.exact, projection, false, QSimplexExact<dim - 1>(degree),
+                             boundary_first);
+        EXPECT_LT(sample.distance_to(projection), 1e-8) << boundary_first;
+      }
     }
 
     template <int dim>
