@@ -124,7 +124,7 @@ namespace fe_tests
       check_all_vertex_orders(FE_SimplexSpectral<2>(degree));
     check_all_vertex_orders(FE_SimplexSpectral<2>(5, ElementFamily::lagrange));
     check_all_vertex_orders(FE_SimplexSpectral<2>(8, ElementFamily::fekete));
-    for (unsigned int degree = 1; degree <= 10; ++degree)
+    for (unsigned int degree = 1; degree <= 12; ++degree)
       check_all_vertex_orders(FE_SimplexCubature<2>(degree));
   }
 

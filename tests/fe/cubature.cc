@@ -32,7 +32,7 @@ namespace fe_tests
 
   TEST(Cubature, MassMatrixIsDiagonalAndPositive)
   {
-    for (unsigned int degree = 1; degree <= 10; ++degree)
+    for (unsigned int degree = 1; degree <= 12; ++degree)
       check_diagonal_mass(FE_SimplexCubature<2>(degree));
     for (unsigned int degree = 1; degree <= 4; ++degree)
       check_diagonal_mass(FE_SimplexCubature<3>(degree));

@@ -106,7 +106,7 @@ namespace fe_tests
       check_reproduction(FE_SimplexSpectral<2>(degree, ElementFamily::lagrange), degree);
     for (const unsigned int degree : {2, 7, 18})
       check_reproduction(FE_SimplexSpectral<2>(degree, ElementFamily::fekete), degree);
-    for (unsigned int degree = 1; degree <= 10; ++degree)
+    for (unsigned int degree = 1; degree <= 12; ++degree)
       check_reproduction(FE_SimplexCubature<2>(degree), degree);
   }
 

@@ -38,7 +38,8 @@ namespace
     SCOPED_TRACE(degree);
     const NodalBasis<dim> &basis = nodal_basis<dim>(ElementFamily::cubature, degree);
     ASSERT_EQ(basis.size(), n_nodes);
-    EXPECT_GT(*std::min_element(basis.weights.begin(), basis.weights.end()), 0);
+    // A tiny weight would force a tiny time step.
+    EXPECT_GT(*std::min_element(basis.weights.begin(), basis.weights.end()), 1e-3 / n_nodes);
     EXPECT_EQ(nodes_integrate_stiffness(basis), integrates_stiffness);
 
     const unsigned int test_degree = std::max(degree, 2U) - 2;
@@ -77,10 +78,10 @@ TEST(Fekete, HasThePublishedLebesgueConstants)
 
 TEST(Cubature, RulesArePositiveAndExactOnTheSpaceTimesLowerPolynomials)
 {
-  const unsigned int on_triangles[] = {3, 7, 12, 18, 30, 46, 57, 69, 82, 108};
+  const unsigned int on_triangles[] = {3, 7, 12, 18, 30, 46, 57, 69, 82, 108, 124, 156};
   ASSERT_EQ(max_degree(ElementFamily::cubature, 2), std::size(on_triangles));
   for (unsigned int degree = 1; degree <= std::size(on_triangles); ++degree)
-    check_lumping<2>(degree, on_triangles[degree - 1], degree <= 8 || degree == 10);
+    check_lumping<2>(degree, on_triangles[degree - 1], degree != 9 && degree != 11);
   const unsigned int on_tetrahedra[] = {4, 15, 32, 65};
   for (unsigned int degree = 1; degree <= 4; ++degree)
     check_lumping<3>(degree, on_tetrahedra[degree - 1], degree == 1);

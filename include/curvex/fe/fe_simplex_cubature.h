@@ -12,7 +12,7 @@ namespace curvex
    * under that rule is diagonal and the order is still N + 1. Read the warning of FE_SimplexNodal
    * before using its support points by hand.
    *
-   * On triangles the space is P_N + b P_(N'-3), with the cubic bubble b, for degrees 1 to 10
+   * On triangles the space is P_N + b P_(N'-3), with the cubic bubble b, for degrees 1 to 12
    * (Cohen, Joly, Roberts and Tordjman 2001, and their successors). On tetrahedra it is P_N with
    * bubbles of the faces and the cell, for degrees 1 to 4 (Geevers, Mulder and van der Vegt 2018).
    * The member `degree` is N. The rule is exact at least on the product of the space with P_(N-2).
