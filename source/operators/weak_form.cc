@@ -3,8 +3,10 @@
 #include <base/collective.h>
 #include <base/text.h>
 #include <operators/mapped_points.h>
+#include <operators/mirror_symmetry.h>
 #include <operators/weak_form.h>
-#include <polynomials/orthonormal.h>
+
+#include <numeric>
 
 namespace curvex::internal
 {
@@ -18,35 +20,89 @@ namespace curvex::internal
       return *std::min_element(rule.get_weights().begin(), rule.get_weights().end()) > 0;
     }
 
+    /** Basis functions, or their derivatives, at a rule's points or in a basis that replaces those.
+     */
+    struct TablePart
+    {
+      FullMatrix<double> entries;
+      RowPairs mirrored_rows;
+    };
+
+    /** A table at a rule's points, with the same number of rows for each. */
+    template <int dim>
+    TablePart at_points(const FullMatrix<double> &table, const Quadrature<dim> &rule)
+    {
+      TablePart part{table, {}};
+      const unsigned int n_components = table.m() / rule.size();
+      for (const auto &[a, b] : mirror_pairs(rule.get_points()))
+        for (unsigned int c = 0; c < n_components; ++c)
+          part.mirrored_rows.push_back({a * n_components + c, b * n_components + c});
+      return part;
+    }
+
     /**
      * Takes the weights into a table of polynomials of @p degree at a rule's points, so that the
      * weighted sums of products become plain ones. If the rule integrates those products exactly,
      * the coefficients in an orthonormal basis do as well as the values, and there are fewer.
      */
     template <int dim>
-    FullMatrix<double> absorb_weights(const FullMatrix<double> &table, const Quadrature<dim> &rule,
-                                      const unsigned int degree)
+    TablePart absorb_weights(const FullMatrix<double> &table, const Quadrature<dim> &rule,
+                             const unsigned int degree)
     {
-      const unsigned int n = n_polynomials(dim, degree), n_components = table.m() / rule.size();
-      FullMatrix<double> modes(rule.size(), n), gram(n, n);
+      const unsigned int n_components = table.m() / rule.size();
       FullMatrix<double> weighted(rule.size(), n_components * table.n(), &table(0, 0));
-      for (unsigned int q = 0; q < rule.size(); ++q)
-      {
-        const double root = std::sqrt(rule.weight(q));
-        const std::vector<double> values = orthonormal_basis(
-            degree, std::vector<double>(&rule.point(q)[0], &rule.point(q)[0] + dim));
-        for (unsigned int i = 0; i < n; ++i)
-          modes(q, i) = root * values[i];
-        for (unsigned int j = 0; j < weighted.n(); ++j)
-          weighted(q, j) *= root;
-      }
+      FullMatrix<double> modes = mirror_modes(rule.get_points(), degree),
+                         gram(modes.n(), modes.n());
+      for (FullMatrix<double> *matrix : {&weighted, &modes})
+        for (unsigned int q = 0; q < rule.size(); ++q)
+        {
+          const double root = std::sqrt(rule.weight(q));
+          for (unsigned int j = 0; j < matrix->n(); ++j)
+            (*matrix)(q, j) *= root;
+        }
       modes.Tmmult(gram, modes);
-      gram.diagadd(-1.);
-      if (gram.linfty_norm() > 1e-11)
-        return {table.m(), table.n(), &weighted(0, 0)};
-      FullMatrix<double> coefficients(n, weighted.n());
+      bool orthogonal = modes.n() <= rule.size();
+      for (unsigned int i = 0; i < gram.m(); ++i)
+        for (unsigned int j = 0; j < i; ++j)
+          orthogonal &= std::abs(gram(i, j)) < 1e-12 * std::sqrt(gram(i, i) * gram(j, j));
+      if (!orthogonal)
+        return at_points({table.m(), table.n(), &weighted(0, 0)}, rule);
+
+      FullMatrix<double> coefficients(modes.n(), weighted.n());
       modes.Tmmult(coefficients, weighted);
-      return {n * n_components, table.n(), &coefficients(0, 0)};
+      for (unsigned int i = 0; i < coefficients.m(); ++i)
+        for (unsigned int j = 0; j < coefficients.n(); ++j)
+          coefficients(i, j) /= std::sqrt(gram(i, i));
+      return {{modes.n() * n_components, table.n(), &coefficients(0, 0)}, {}};
+    }
+
+    /** The derivatives along mirror_directions(), in the layout of NodalBasis::gradients(). */
+    template <int dim>
+    FullMatrix<double> mirror_derivatives(const NodalBasis<dim> &basis, const Quadrature<dim> &rule)
+    {
+      const Tensor<2, dim> directions = mirror_directions<dim>();
+      const FullMatrix<double> gradients = basis.gradients(rule.get_points());
+      FullMatrix<double> result(gradients.m(), gradients.n());
+      for (unsigned int row = 0; row < result.m(); ++row)
+        for (unsigned int b = 0; b < dim; ++b)
+          for (unsigned int i = 0; i < result.n(); ++i)
+            result(row, i) += directions[row % dim][b] * gradients(row - row % dim + b, i);
+      return result;
+    }
+
+    /** The values at a patch's points. Rounding must not couple a face to nodes that are off it. */
+    template <int dim>
+    FullMatrix<double> values_on(const Patch &patch, const NodalBasis<dim> &basis,
+                                 const Quadrature<dim> &rule)
+    {
+      FullMatrix<double> all = basis.values(rule.get_points());
+      if (patch.face < 0)
+        return all;
+      FullMatrix<double> values(all.m(), all.n());
+      for (const unsigned int i : basis.face_nodes(patch.face))
+        for (unsigned int q = 0; q < all.m(); ++q)
+          values(q, i) = all(q, i);
+      return values;
     }
 
     /** The diffusion tensor at index k of a batch, from its one, dim or dim^2 entries. */
@@ -94,6 +150,7 @@ namespace curvex::internal
       MappedPoints<dim> points(space.topology, patch,
                                {rule.get_points().begin(), rule.get_points().begin() + n_points});
       std::vector<std::vector<double>> entries(diffusion.size());
+      const Tensor<2, dim> to_mirror = transpose(invert(mirror_directions<dim>()));
       for (std::size_t batch = 0; batch < patch.n_batches(); ++batch)
       {
         points.reinit(batch);
@@ -107,7 +164,7 @@ namespace curvex::internal
             const unsigned int k = q * n_lanes + lane;
             if (!term.one_tensor || lane == 0)
               physical = diffusion_tensor(entries, points, k);
-            const Tensor<2, dim> &inverse = points.inverse_jacobian(k);
+            const Tensor<2, dim> inverse = to_mirror * points.inverse_jacobian(k);
             const Tensor<2, dim> tensor =
                 points.measure(k) * (inverse * physical * transpose(inverse));
             const double weight = term.one_tensor ? 1 : rule.weight(q);
@@ -164,45 +221,48 @@ namespace curvex::internal
 
       Term<Number> term;
       term.dim = dim;
-      FullMatrix<double> gradients, values;
+      TablePart gradients{FullMatrix<double>(), {}}, values = gradients;
       if (diffusion != nullptr)
       {
-        gradients = basis.gradients(gradient_rule.get_points());
+        const FullMatrix<double> table = mirror_derivatives(basis, gradient_rule);
         term.one_tensor = block.affine() && has_positive_weights(gradient_rule) &&
                           std::all_of(diffusion->begin(), diffusion->end(), is_constant);
-        if (term.one_tensor)
-          gradients = absorb_weights(gradients, gradient_rule, basis.full_degree - 1);
+        gradients = term.one_tensor ? absorb_weights(table, gradient_rule, basis.full_degree - 1)
+                                    : at_points(table, gradient_rule);
       }
       if (coefficient != nullptr)
       {
-        values = basis.values(value_rule.get_points());
-        // Rounding must not couple a face to the nodes that are not on it.
-        if (patch.face >= 0)
-        {
-          const FullMatrix<double> all = values;
-          values = 0;
-          for (const unsigned int i : basis.face_nodes(patch.face))
-            for (unsigned int q = 0; q < values.m(); ++q)
-              values(q, i) = all(q, i);
-        }
+        const FullMatrix<double> table = values_on(patch, basis, value_rule);
         term.one_factor = block.affine() && patch.face < 0 && has_positive_weights(value_rule) &&
                           is_constant(*coefficient);
-        if (term.one_factor)
-          values = absorb_weights(values, value_rule, basis.full_degree);
+        values = term.one_factor ? absorb_weights(table, value_rule, basis.full_degree)
+                                 : at_points(table, value_rule);
       }
-      term.n_gradients = gradients.m() / dim;
-      term.n_values = values.m();
+      const unsigned int offset = gradients.entries.m();
+      term.n_gradients = offset / dim;
+      term.n_values = values.entries.m();
 
-      FullMatrix<double> table(gradients.m() + values.m(), basis.size());
+      if (offset + term.n_values == 0)
+      {
+        term.table.n_columns = basis.size();
+        term.factors.blocks = {term.table};
+        term.factors.node_rows.resize(basis.size());
+        std::iota(term.factors.node_rows.begin(), term.factors.node_rows.end(), 0);
+        return term;
+      }
+      FullMatrix<double> table(offset + term.n_values, basis.size());
       for (unsigned int i = 0; i < table.m(); ++i)
         for (unsigned int j = 0; j < table.n(); ++j)
-          table(i, j) = i < gradients.m() ? gradients(i, j) : values(i - gradients.m(), j);
-      if (options.basis_change != nullptr && !table.empty())
+          table(i, j) = i < offset ? gradients.entries(i, j) : values.entries(i - offset, j);
+      if (options.basis_change != nullptr)
         FullMatrix<double>(table).mmult(table, *options.basis_change);
-      if (table.empty())
-        term.table.n_columns = basis.size();
-      else
-        term.table = SharedMatrix<Number>(table);
+      RowPairs mirrored_rows = gradients.mirrored_rows;
+      for (const auto &[a, b] : values.mirrored_rows)
+        mirrored_rows.push_back({offset + a, offset + b});
+      term.table = SharedMatrix<Number>(table);
+      term.factors =
+          factor_table<Number>(table, patch.face < 0 ? mirror_pairs(basis.nodes) : RowPairs(),
+                               patch.face < 0 ? mirrored_rows : RowPairs());
 
       term.data.resize(patch.n_batches() * term.n_data_rows() * n_lanes);
       if (diffusion != nullptr)

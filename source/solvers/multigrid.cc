@@ -154,8 +154,8 @@ namespace curvex::internal
       const Topology<dim> &topology = fine.topology;
       const auto cycle = std::make_shared<MultigridCycle<Number>>();
       cycle->scale = 1 / sizes.largest;
-      // The regular simplex has a tensor of trace 2 dim^2 / (dim + 1).
-      const double mass_factor = sizes.reaction / sizes.diffusion * 2 * dim * dim / (dim + 1);
+      // In the mirror directions, the regular simplex has a tensor of trace 7/3 or 4.
+      const double mass_factor = sizes.reaction / sizes.diffusion * (dim == 2 ? 7. / 3 : 4.);
 
       LevelBasis<dim> above{&fine, FullMatrix<double>()};
       for (unsigned int degree = fine.degree; degree > 0; degree /= 2)

@@ -28,7 +28,7 @@ namespace curvex::internal
     // V-cycle, and it keeps the iteration count from growing with the mesh.
     list.set("prec type", "MGW");
     list.set("aggregation: type", "Uncoupled");
-    list.set("aggregation: threshold", 0.02);
+    list.set("aggregation: threshold", linear ? 0.08 : 0.02);
     list.set("smoother: type", "Chebyshev");
     list.set("smoother: sweeps", linear ? 2 : 4);
     list.set("smoother: Chebyshev alpha", 10.);

@@ -127,6 +127,28 @@ namespace pipeline_tests
     EXPECT_EQ(Fixture<3>(unit_box<3>(3), 4).space->partitioner->size(), 13U * 13 * 13);
   }
 
+  TEST(Operator, MirrorsSplitTheTables)
+  {
+    const auto largest_block = [](auto &&fixture, const bool variable, const auto &rules)
+    {
+      if (variable)
+        fixture.problem.default_material.diffusion = {[](const auto &x) -> double
+                                                      { return 1 + x[0]; }};
+      const Term<double> term =
+          discretize<double>(*fixture.space, fixture.problem, rules).terms.at(0);
+      unsigned int largest = 0;
+      for (const SharedMatrix<double> &block : term.factors.blocks)
+        largest = std::max(largest, block.n_columns);
+      return largest;
+    };
+    // The polynomials of degree 4 that are even in one of two, or in two of three, variables.
+    for (const bool variable : {false, true})
+    {
+      EXPECT_EQ(largest_block(Fixture<2>(unit_box<2>(1), 4), variable, Rules<2>(8)), 9U);
+      EXPECT_EQ(largest_block(Fixture<3>(unit_box<3>(1), 4), variable, Rules<3>(8)), 14U);
+    }
+  }
+
   TEST(Operator, DiagonalIsThatOfTheProduct)
   {
     Fixture<2> fixture(shuffled_box<2>(2), 4);

@@ -81,95 +81,175 @@ namespace curvex::internal::HWY_NAMESPACE
       }
     }
 
-    template <unsigned int dim>
+    /** Asks for memory that a later batch needs. The address may lie past the end of the data. */
+    template <typename Type>
+    static HWY_INLINE void prefetch(const Type *base, const std::size_t ahead)
+    {
+      __builtin_prefetch(reinterpret_cast<const char *>(base) + ahead * sizeof(Type), 0, 2);
+    }
+
+    template <unsigned int dim, bool one_tensor>
     static HWY_INLINE void apply_tensors(const Term<Number> &term, const Number *HWY_RESTRICT data,
-                                         Number *HWY_RESTRICT gradients)
+                                         Number *HWY_RESTRICT at_points)
     {
       const Tag d;
-      const std::size_t step = term.one_tensor ? 0 : dim * (dim + 1) / 2 * n_lanes;
-      for (unsigned int q = term.n_gradients; q > 0; --q, data += step, gradients += dim * strip)
+      constexpr unsigned int n_entries = dim * (dim + 1) / 2;
+      const std::size_t next_batch = term.n_data_rows() * n_lanes;
+      const unsigned int *rows = term.factors.point_rows.data();
+      Vec tensors[2][n_entries];
+      const auto load_tensors = [&]() HWY_ATTR
+      {
+#pragma GCC unroll 12
+        for (unsigned int k = 0; k < 2 * n_entries; ++k)
+        {
+          const Number *const entry = data + k / 2 * n_lanes + k % 2 * width;
+          tensors[k % 2][k / 2] = hn::LoadU(d, entry);
+          prefetch(entry, next_batch);
+        }
+        data += n_entries * n_lanes;
+      };
+      if (one_tensor)
+        load_tensors();
+      for (unsigned int q = term.n_gradients; q > 0; --q, rows += dim)
+      {
+        if (!one_tensor)
+          load_tensors();
 #pragma GCC unroll 2
-        for (std::size_t half = 0; half < strip; half += width)
+        for (unsigned int half = 0; half < 2; ++half)
         {
           Vec in[dim];
 #pragma GCC unroll 3
           for (unsigned int a = 0; a < dim; ++a)
-            in[a] = hn::Load(d, gradients + a * strip + half);
+            in[a] = hn::Load(d, at_points + rows[a] * strip + half * width);
 #pragma GCC unroll 3
           for (unsigned int a = 0; a < dim; ++a)
           {
-            Vec sum = hn::Zero(d);
+            Vec sum = hn::Mul(tensors[half][a], in[0]);
 #pragma GCC unroll 3
-            for (unsigned int b = 0; b < dim; ++b)
+            for (unsigned int b = 1; b < dim; ++b)
             {
               const unsigned int i = a < b ? a : b, j = a + b - i;
-              const unsigned int row = i * dim + j - i * (i + 1) / 2;
-              sum = hn::MulAdd(hn::LoadU(d, data + row * n_lanes + half), in[b], sum);
+              sum = hn::MulAdd(tensors[half][i * dim + j - i * (i + 1) / 2], in[b], sum);
             }
-            hn::Store(sum, d, gradients + a * strip + half);
+            hn::Store(sum, d, at_points + rows[a] * strip + half * width);
           }
         }
+      }
     }
 
-    /** Replaces a strip of nodal values by the cell matrices times them. */
+    static HWY_INLINE void butterflies(const RowPairs &pairs, Number *rows)
+    {
+      const Tag d;
+      for (const auto &pair : pairs)
+      {
+        Number *const first = rows + pair[0] * strip, *const second = rows + pair[1] * strip;
+#pragma GCC unroll 2
+        for (std::size_t half = 0; half < strip; half += width)
+        {
+          const Vec a = hn::Load(d, first + half), b = hn::Load(d, second + half);
+          hn::Store(hn::Add(a, b), d, first + half);
+          hn::Store(hn::Sub(a, b), d, second + half);
+        }
+      }
+    }
+
+    /** Replaces a strip of nodal values, in the order of the blocks, by the cell matrices times
+     * them. */
     static void apply_to_strip(const Term<Number> &term, const Number *data, Number *nodal,
                                Number *at_points)
     {
       const Tag d;
-      const SharedMatrix<Number> &table = term.table;
-      product<strip>(table.by_column.data(), table.n_rows, table.n_columns, nodal, at_points);
+      const FactoredTable<Number> &factors = term.factors;
+      butterflies(factors.node_pairs, nodal);
+      Number *nodes = nodal, *points = at_points;
+      for (const SharedMatrix<Number> &block : factors.blocks)
+      {
+        product<strip>(block.by_column.data(), block.n_rows, block.n_columns, nodes, points);
+        nodes += block.n_columns * strip;
+        points += block.n_rows * strip;
+      }
+      butterflies(factors.point_pairs, at_points);
+
       if (term.dim == 2)
-        apply_tensors<2>(term, data, at_points);
+        term.one_tensor ? apply_tensors<2, true>(term, data, at_points)
+                        : apply_tensors<2, false>(term, data, at_points);
       else
-        apply_tensors<3>(term, data, at_points);
+        term.one_tensor ? apply_tensors<3, true>(term, data, at_points)
+                        : apply_tensors<3, false>(term, data, at_points);
       data += term.n_tensor_rows() * n_lanes;
-      Number *values = at_points + term.n_gradients * term.dim * strip;
-      for (unsigned int q = 0; q < term.n_values; ++q, values += strip)
+      for (unsigned int q = 0; q < term.n_values; ++q)
+      {
+        Number *const values =
+            at_points + factors.point_rows[term.n_gradients * term.dim + q] * strip;
         for (std::size_t half = 0; half < strip; half += width)
           hn::Store(hn::Mul(hn::Load(d, values + half),
                             hn::LoadU(d, data + (term.one_factor ? 0 : q * n_lanes) + half)),
                     d, values + half);
-      product<strip>(table.by_row.data(), table.n_columns, table.n_rows, at_points, nodal);
+      }
+
+      butterflies(factors.point_pairs, at_points);
+      nodes = nodal;
+      points = at_points;
+      for (const SharedMatrix<Number> &block : factors.blocks)
+      {
+        product<strip>(block.by_row.data(), block.n_columns, block.n_rows, points, nodes);
+        nodes += block.n_columns * strip;
+        points += block.n_rows * strip;
+      }
+      butterflies(factors.node_pairs, nodal);
     }
 
-    /** Reads @p n lanes of each node of a batch, starting at lane @p lane. */
-    template <std::size_t n>
+    /** Reads @p n lanes of each node of a batch, starting at @p lane. Node i goes to row_of(i). */
+    template <std::size_t n, typename RowOf>
     static HWY_INLINE void gather(const IndexTable &table, const std::size_t batch,
                                   const std::size_t lane, const Number *HWY_RESTRICT vector,
-                                  Number *HWY_RESTRICT rows)
+                                  Number *HWY_RESTRICT rows, const RowOf &row_of)
     {
       const Tag d;
       const std::uint32_t *indices = table.batch(batch) + lane;
       const std::uint32_t *introduces = table.introduces.data() + batch * table.n_nodes;
-      for (unsigned int i = 0; i < table.n_nodes; ++i, indices += n_lanes, rows += n)
+      for (unsigned int i = 0; i < table.n_nodes; ++i, indices += n_lanes)
+      {
+        for (std::size_t l = 0; l < n; l += 16)
+          prefetch(indices + l, table.n_nodes * n_lanes);
+        Number *const row = rows + row_of(i) * n;
         if (introduces[i] == all_lanes)
           for (std::size_t l = 0; l < n; l += width)
-            hn::Store(hn::LoadU(d, vector + indices[0] + l), d, rows + l);
+            hn::Store(hn::LoadU(d, vector + indices[0] + l), d, row + l);
         else
 #pragma GCC unroll 32
-          for (std::size_t l = 0; l < n; ++l)
-            rows[l] = vector[indices[l]];
+          for (std::size_t l = 0; l < n; ++l) // Faster than the gather instruction.
+            row[l] = vector[indices[l]];
+      }
     }
 
-    template <std::size_t n>
+    template <std::size_t n, typename RowOf>
     static HWY_INLINE void scatter_add(const IndexTable &table, const std::size_t batch,
                                        const std::size_t lane, const Number *HWY_RESTRICT rows,
-                                       Number *HWY_RESTRICT vector)
+                                       Number *HWY_RESTRICT vector, const RowOf &row_of)
     {
       const Tag d;
       const std::uint32_t *indices = table.batch(batch) + lane;
       const std::uint32_t *introduces = table.introduces.data() + batch * table.n_nodes;
-      for (unsigned int i = 0; i < table.n_nodes; ++i, indices += n_lanes, rows += n)
+      for (unsigned int i = 0; i < table.n_nodes; ++i, indices += n_lanes)
+      {
+        const Number *const row = rows + row_of(i) * n;
         if (introduces[i] == all_lanes)
           for (std::size_t l = 0; l < n; l += width)
           {
             Number *const target = vector + indices[0] + l;
-            hn::StoreU(hn::Add(hn::LoadU(d, target), hn::Load(d, rows + l)), d, target);
+            hn::StoreU(hn::Add(hn::LoadU(d, target), hn::Load(d, row + l)), d, target);
           }
         else
 #pragma GCC unroll 32
           for (std::size_t l = 0; l < n; ++l)
-            vector[indices[l]] += rows[l];
+            vector[indices[l]] += row[l];
+      }
+    }
+
+    static std::size_t same_row(const std::size_t node)
+    {
+      return node;
     }
 
     static HWY_INLINE void clear_new(const IndexTable &table, const std::size_t batch,
@@ -210,7 +290,7 @@ namespace curvex::internal::HWY_NAMESPACE
       Number *const in = memory.get(), *const out = in + embedding.coarse->n_nodes * n_lanes;
       for (std::size_t b = 0; b < embedding.fine->n_batches; ++b)
       {
-        gather<n_lanes>(*embedding.coarse, b, 0, coarse, in);
+        gather<n_lanes>(*embedding.coarse, b, 0, coarse, in, same_row);
         multiply(embedding.matrix, in, out);
         for_each_new(*embedding.fine, b,
                      [&](const std::size_t entry, const std::size_t k) { write(entry, out[k]); });
@@ -229,7 +309,7 @@ namespace curvex::internal::HWY_NAMESPACE
                      [&](const std::size_t entry, const std::size_t k) { in[k] = read(entry); });
         multiply_transposed(embedding.matrix, in, out);
         clear_new(*embedding.coarse, b, coarse);
-        scatter_add<n_lanes>(*embedding.coarse, b, 0, out, coarse);
+        scatter_add<n_lanes>(*embedding.coarse, b, 0, out, coarse, same_row);
       }
     }
 
@@ -252,14 +332,23 @@ namespace curvex::internal::HWY_NAMESPACE
     {
       const auto memory = scratch(term.table);
       Number *const nodal = memory.get(), *const at_points = nodal + table.n_nodes * strip;
+      const unsigned int *const node_rows = term.factors.node_rows.data();
+      const auto row_of = [=](const std::size_t node) { return node_rows[node]; };
       for (std::size_t b = 0; b < table.n_batches; ++b)
       {
         clear_new(table, b, dst);
+        // The next batch introduces about as many entries as this one.
+        const std::size_t end = table.first_new[b + 1];
+        for (std::size_t i = end; i < 2 * end - table.first_new[b]; i += 64 / sizeof(Number))
+        {
+          prefetch(src, i);
+          prefetch(dst, i);
+        }
         for (std::size_t l = 0; l < n_lanes; l += strip)
         {
-          gather<strip>(table, b, l, src, nodal);
+          gather<strip>(table, b, l, src, nodal, row_of);
           apply_to_strip(term, term.batch(b) + l, nodal, at_points);
-          scatter_add<strip>(table, b, l, nodal, dst);
+          scatter_add<strip>(table, b, l, nodal, dst, row_of);
         }
       }
     }
@@ -273,10 +362,10 @@ namespace curvex::internal::HWY_NAMESPACE
       for (std::size_t l = 0; l < n_lanes; l += strip)
       {
         for (std::size_t i = 0; i < n_nodes; ++i)
-          std::copy_n(in + i * n_lanes + l, strip, nodal + i * strip);
+          std::copy_n(in + i * n_lanes + l, strip, nodal + term.factors.node_rows[i] * strip);
         apply_to_strip(term, term.batch(batch) + l, nodal, nodal + n_nodes * strip);
         for (std::size_t i = 0; i < n_nodes; ++i)
-          std::copy_n(nodal + i * strip, strip, out + i * n_lanes + l);
+          std::copy_n(nodal + term.factors.node_rows[i] * strip, strip, out + i * n_lanes + l);
       }
     }
 

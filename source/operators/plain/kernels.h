@@ -1,6 +1,7 @@
 #ifndef CURVEX_OPERATORS_PLAIN_KERNELS_H
 #define CURVEX_OPERATORS_PLAIN_KERNELS_H
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <vector>
@@ -19,15 +20,19 @@ namespace curvex::internal
   {
     SharedMatrix() = default;
 
-    /** From anything with m(), n() and operator()(i, j). */
-    template <typename Matrix>
-    explicit SharedMatrix(const Matrix &matrix)
-        : n_rows(matrix.m()), n_columns(matrix.n()), by_row(n_rows * n_columns),
-          by_column(by_row.size())
+    template <typename Entries>
+    SharedMatrix(const std::size_t m, const std::size_t n, const Entries &entry)
+        : n_rows(m), n_columns(n), by_row(m * n), by_column(m * n)
     {
       for (unsigned int i = 0; i < n_rows; ++i)
         for (unsigned int j = 0; j < n_columns; ++j)
-          by_row[i * n_columns + j] = by_column[j * n_rows + i] = matrix(i, j);
+          by_row[i * n_columns + j] = by_column[j * n_rows + i] = entry(i, j);
+    }
+
+    /** From anything with m(), n() and operator()(i, j). */
+    template <typename Matrix>
+    explicit SharedMatrix(const Matrix &matrix) : SharedMatrix(matrix.m(), matrix.n(), matrix)
+    {
     }
 
     unsigned int n_rows = 0;
@@ -60,16 +65,31 @@ namespace curvex::internal
     }
   };
 
+  /** Pairs of rows (a, b) that are replaced by (a + b, a - b). As a whole, a symmetric map. */
+  using RowPairs = std::vector<std::array<unsigned int, 2>>;
+
+  /** A matrix as sums and differences, a block-diagonal matrix, and sums and differences again. */
+  template <typename Number>
+  struct FactoredTable
+  {
+    RowPairs node_pairs, point_pairs;
+    /** Where the blocks have each of the matrix's columns and rows. */
+    std::vector<unsigned int> node_rows, point_rows;
+    std::vector<SharedMatrix<Number>> blocks;
+  };
+
   /**
-   * The cell matrices B^T C B of a set of cells. B gives the reference gradient at some points and
-   * then the value at others. C is a symmetric tensor at each of the former, its upper triangle
+   * The cell matrices B^T C B of a set of cells. B gives dim reference derivatives at some points
+   * and then the value at others. C is a symmetric tensor at each of the former, its upper triangle
    * stored row by row, and a number at each of the latter.
    */
   template <typename Number>
   struct Term
   {
     unsigned int dim = 0;
+    /** B, and the form in which it is applied. */
     SharedMatrix<Number> table;
+    FactoredTable<Number> factors;
     unsigned int n_gradients = 0;
     unsigned int n_values = 0;
     /** Whether one tensor, or one number, serves all points of a cell. */
