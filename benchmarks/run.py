@@ -1,0 +1,164 @@
+#!/usr/bin/env python3
+"""Runs Curvex beside its peers, and writes the tables and plots of docs/performance.md."""
+import argparse
+import math
+import shlex
+import subprocess
+import tempfile
+from typing import Any, Callable
+
+from report import plot, publish, table
+from runner import BIN, ROOT, Figures, fastest, run, solve, solve_box
+
+# Dimension, subdivisions and degree.
+CASES = [(2, 500, 2), (2, 250, 4), (2, 125, 8), (3, 40, 2), (3, 20, 4)]
+STAR = {"Mesh/Generator": "star", "Equation/Reaction": 1,
+        "Equation/Exact solution": "cos(10*x)*cos(10*y)"}
+
+
+def name_of(case: tuple[int, int, int]) -> str:
+    return f"{'Square' if case[0] == 2 else 'Cube'} {case[1]}, degree {case[2]}"
+
+
+def solution(options: argparse.Namespace) -> None:
+    rows = []
+    for case in CASES:
+        # A factorisation of the cube's matrix takes minutes.
+        solvers = ["hypre", "gamg"] + (["cholesky"] if case[0] == 2 else [])
+        alone = 0.
+        for ranks in (1, 2):
+            ours = fastest([solve_box(*case, ranks) for _ in range(options.repeats)])
+            alone = alone or ours["seconds"]
+            row: list[Any] = [name_of(case), ranks, ours["seconds"], alone / ours["seconds"],
+                              ours["peak_mib"], f"{ours['l2_error']:.2e}"]
+            if options.dolfinx:
+                peer = fastest([{**run([*shlex.split(options.dolfinx), *case, solver], ranks)[0],
+                                 "solver": solver} for solver in solvers * options.repeats])
+                if not options.all_solvers:
+                    solvers = [peer["solver"]]
+                row += [f"{peer['seconds']:.1f} ({peer['solver']})", f"{peer['l2_error']:.2e}",
+                        peer["seconds"] / ours["seconds"], peer["peak_mib"] / ours["peak_mib"]]
+            else:
+                row += ["-"] * 4
+            if options.mfem:
+                command = shlex.split(options.mfem.replace("RANKS", str(ranks)))
+                peer = fastest([run([*command, *case])[0] for _ in range(options.repeats)])
+                row += [peer["seconds"], peer["seconds"] / ours["seconds"]]
+            else:
+                row += ["-"] * 2
+            rows.append(row)
+    publish("solution", table(["Case", "Ranks", "Curvex, s", "Speed-up", "MiB a rank", "L2 error",
+                               "DOLFINx, s", "Its L2 error", "Time ratio", "Memory ratio",
+                               "MFEM, s", "Time ratio"], rows))
+
+
+def operator(_: argparse.Namespace) -> None:
+    rows = []
+    points: dict[str, list[tuple[float, float]]] = {}
+    for case in CASES:
+        for one in run([BIN / "curvex-benchmark", "operator", *case]):
+            bound = max(one["flops"] / one["peak_flops"], one["bytes"] / one["bandwidth"])
+            rows.append([name_of(case), one["kind"], one["dofs"] / one["seconds"] / 1e6,
+                         *(one[peer] / one["seconds"] if peer in one else "-"
+                           for peer in ("assembled_seconds", "matrix_free_seconds")),
+                         one["flops"] / one["seconds"] / 1e9, one["flops"] / bound / 1e9,
+                         f"{bound / one['seconds']:.0%}"])
+            points.setdefault(one["kind"], []).append((rows[-1][6], rows[-1][5]))
+    publish("operator", table(["Case", "Cells", "MDoF/s", "Times Trilinos", "Times MatrixFree",
+                               "GFLOP/s", "Roofline", "Share"], rows)
+            + f"\n\nInstruction set: {one['instructions']}.")
+    plot("roofline", ("Roofline for the kernel, GFLOP/s", "Measured, GFLOP/s"), points,
+         "set key left\nset xrange [4:100]\nset yrange [4:100]\nset tics (4, 10, 20, 50, 100)\n"
+         "set arrow from 4,4 to 100,100 nohead\nset arrow from 20./3,4 to 100,60 nohead dashtype 2",
+         "points")
+
+
+def scale(options: argparse.Namespace) -> None:
+    empty = solve_box(2, 1, 1)["peak_mib"]
+    rows = []
+    for case in [(2, 250, 4), (2, 790, 4), (3, 25, 4), (3, 54, 4)]:
+        one = solve_box(*case)
+        rows.append([name_of(case), one["dofs"], one["iterations"], one["seconds"],
+                     1e6 * one["seconds"] / one["dofs"],
+                     2**20 * (one["peak_mib"] - empty) / one["dofs"]])
+    text = table(["Case", "DoFs", "Iterations", "Seconds", "µs a DoF", "Bytes a DoF"], rows)
+
+    with tempfile.TemporaryDirectory() as folder:
+        subprocess.run(["gmsh", "-3", ROOT / "benchmarks" / "ball.geo", "-o", f"{folder}/ball.msh"],
+                       check=True, capture_output=True)
+        ball = {"Mesh/File": f"{folder}/ball.msh", "Mesh/Refinements": 2,
+                "Equation/Exact solution": "cos(10*x)*cos(10*y)*cos(10*z)"}
+        meshes: dict[str, dict[str, Any]] = {
+            "Star, curved": {**STAR, "Mesh/Refinements": 5}, "Ball, straight": ball,
+            "Ball, curved": {**ball, "Boundary default/Level set": "x^2+y^2+z^2-1"}}
+        rows = []
+        for name, settings in meshes.items():
+            one = fastest([solve({**settings, "Discretization/Degrees": 4})[0]
+                           for _ in range(options.repeats)])
+            rows.append([name, one["dofs"], one["iterations"], one["seconds"],
+                         1e6 * one["seconds"] / one["dofs"]])
+    publish("scale", text + "\n\n" + table(["Unstructured, degree 4", "DoFs", "Iterations",
+                                            "Seconds", "µs a DoF"], rows))
+
+
+def messages(_: argparse.Namespace) -> None:
+    latency, bandwidth = 2e-6, 1e10
+    rows = []
+    for case in (CASES[1], CASES[4]):
+        work = run([BIN / "curvex-benchmark", "messages", *case], 1)[0]["seconds"]
+        for ranks in (2, 4, 8, 16):
+            one = run([BIN / "curvex-benchmark", "messages", *case], ranks)[0]
+            waiting = (latency * (one["messages"] + one["collectives"] * math.log2(ranks))
+                       + one["bytes"] / bandwidth)
+            rows.append([name_of(case), ranks, one["iterations"], one["messages"],
+                         one["bytes"] / 1024, one["collectives"], 1e3 * work / ranks,
+                         1e3 * waiting, round(one["dofs"] * waiting / work, -3)])
+    publish("messages", table(["Case", "Ranks", "Iterations", "Messages", "KiB", "Collectives",
+                               "Work, ms (model)", "Waiting, ms (model)",
+                               "DoFs a rank at 50% (model)"], rows))
+
+
+def accuracy(options: argparse.Namespace) -> None:
+    runs: dict[str, list[Figures]] = {"Curvex": [], "deal.II, P2": []}
+    for _ in range(2):
+        runs["Curvex"] += solve({**STAR, "Mesh/Refinements": "0, 1", "Solver/Tolerance": 1e-12,
+                                 "Discretization/Degrees": ", ".join(map(str, range(2, 15)))})
+    for refinements in range(6):
+        runs["deal.II, P2"] += run([BIN / "curvex-benchmark", "stock", refinements])
+    if options.dolfinx:
+        runs["DOLFINx"] = [one for degree, levels in {4: 4, 6: 4, 8: 3, 10: 2, 12: 1}.items()
+                           for one in run([options.python, ROOT / "benchmarks" / "dolfinx_star.py",
+                                           degree, *range(levels)])]
+    rows = []
+    for error in (1e-4, 1e-6, 1e-8):
+        rows.append([f"{error:.0e}"])
+        for figures in runs.values():
+            reached = [one for one in figures if one["l2_error"] <= error]
+            rows[-1].append(f"{1e3 * fastest(reached)['seconds']:.0f} ms" if reached else
+                            f"over {1e3 * max(one['seconds'] for one in figures):.0f} ms")
+    publish("accuracy", table(["L2 error", *runs], rows))
+    plot("time_to_accuracy", ("Seconds", "L2 error"),
+         {name: sorted((one["seconds"], one["l2_error"]) for one in figures
+                       if not any(other["seconds"] < one["seconds"]
+                                  and other["l2_error"] <= one["l2_error"] for other in figures))
+          for name, figures in runs.items()}, "set format y '%.0e'")
+
+
+PARTS: dict[str, Callable[[argparse.Namespace], None]] = {
+    part.__name__: part for part in (solution, operator, scale, messages, accuracy)}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
+    parser.add_argument("--dolfinx", metavar="COMMAND", help="takes DIM SUBDIVISIONS DEGREE SOLVER")
+    parser.add_argument("--mfem", metavar="COMMAND", help="takes DIM SUBDIVISIONS DEGREE, and "
+                        "starts its own MPI job; RANKS in it stands for the number of ranks")
+    parser.add_argument("--all-solvers", action="store_true",
+                        help="try DOLFINx's solvers on two ranks too, not just the best on one")
+    parser.add_argument("--python", default="/usr/bin/python3", help="the one that has DOLFINx")
+    parser.add_argument("--repeats", type=int, default=1, help="runs of a case; the best counts")
+    arguments = parser.parse_args()
+    subprocess.run(["cmake", "--build", BIN.parent, "--target", "curvex-solve", "curvex-benchmark"],
+                   check=True)
+    for part_name in arguments.only:
+        PARTS[part_name](arguments)
