@@ -1,0 +1,16 @@
+# Programs that use an installed Curvex:
+#   cmake -S examples -B build-examples -DCMAKE_PREFIX_PATH=PREFIX && cmake --build build-examples
+# Each prints its error, and fails if that is larger than it should be.
+
+cmake_minimum_required(VERSION 3.18)
+project(curvex_examples LANGUAGES C CXX)
+if(NOT TARGET curvex::curvex)
+  find_package(curvex REQUIRED)
+endif()
+enable_testing()
+
+foreach(name poisson elasticity stock_mapping fast_solver)
+  add_executable(${name} ${name}.cc)
+  target_link_libraries(${name} PRIVATE curvex::curvex)
+  add_test(NAME ${name} COMMAND ${name})
+endforeach()
