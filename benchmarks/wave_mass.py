@@ -12,6 +12,7 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from typing import Any
 
 ROOT = Path(__file__).resolve().parent.parent
 PROGRAM = Path(os.environ.get("CURVEX_BIN", ROOT / "build" / "bin")) / "curvex-wave"
@@ -20,7 +21,7 @@ SAFETY_FACTORS = [0.9, 0.6, 0.4, 0.25]
 TOLERANCES = [1e-4, 1e-5, 1e-6, 1e-7, 1e-8]
 TARGET = 1e-6
 
-Settings = dict[str, object]
+Settings = dict[str, Any]
 Row = dict[str, str]
 
 

@@ -63,7 +63,10 @@ namespace curvex::internal
       {
         const std::string section = sections.emplace(id, "Equation").first->second;
         const auto path = [&](const std::string &key)
-        { return (parameters.text(section + key).empty() ? "Equation" : section) + key; };
+        {
+          const std::string own = section + key;
+          return parameters.text(own).empty() ? "Equation" + key : own;
+        };
         problem.media[id] = {formulas.field(path("/Density")), formulas.field(path("/Speed")),
                              parameters.locate(path("/Density")),
                              parameters.locate(path("/Speed"))};
