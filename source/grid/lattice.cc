@@ -175,9 +175,10 @@ namespace curvex::internal
                                           const MPI_Comm communicator) const
   {
     MeshPiece<dim> piece;
-    LatticeCutter<dim> cutter(*this, Utilities::MPI::this_mpi_process(communicator),
-                              Utilities::MPI::n_mpi_processes(communicator));
-    collectively(communicator, [&] { piece = cutter.run(shapes); });
+    const unsigned int rank = Utilities::MPI::this_mpi_process(communicator),
+                       n_ranks = Utilities::MPI::n_mpi_processes(communicator);
+    collectively(communicator,
+                 [&] { piece = LatticeCutter<dim>(*this, rank, n_ranks).run(shapes); });
     return piece;
   }
 
