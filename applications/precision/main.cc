@@ -200,11 +200,12 @@ namespace curvex::internal
         plot("order_comparison", {comparison(summary, "l2", "L2 order", titles),
                                   comparison(summary, "h1", "H1 order", titles)});
 
+        const Columns rules = {"volume_family", "face_family", settings[0], settings[1]};
         std::vector<Plot> errors;
-        for (const Table &rows : group_by(table, panels))
+        for (const Table &rows : group_by(table, without(groups, rules)))
           for (const auto &[column, norm] : {std::pair("l2_error", "L2, "), {"h1_error", "H1, "}})
-            errors.push_back({norm + rows[0].label(titles), "h", "error", true, true, false,
-                              series_of(rows, "h", column, settings)});
+            errors.push_back({norm + rows[0].label(without(titles, rules)), "h", "error", true,
+                              true, false, series_of(rows, "h", column, rules)});
         plot("error_h", errors);
         if (!table.back().text("fields").empty())
           products.push_back(table.back().text("fields"));
