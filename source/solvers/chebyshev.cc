@@ -64,18 +64,14 @@ namespace curvex::internal
         continue;
       }
       matrix(work, solution);
-      if (step == 0 || (from_zero && step == 1))
-      {
+      // The iterate before the first is zero, or has no weight. Reading x in its place saves a
+      // stream.
+      const bool has_old = step > (from_zero ? 1 : 0);
+      const Number *const before = has_old ? old : x;
+      const Number of_x = 1 + momentum, of_before = has_old ? momentum : 0;
 #pragma omp simd
-        for (std::size_t i = 0; i < n; ++i)
-          old[i] = (1 + momentum) * x[i] + damping * d[i] * (b[i] - product[i]);
-      }
-      else
-      {
-#pragma omp simd
-        for (std::size_t i = 0; i < n; ++i)
-          old[i] = x[i] + momentum * (x[i] - old[i]) + damping * d[i] * (b[i] - product[i]);
-      }
+      for (std::size_t i = 0; i < n; ++i)
+        old[i] = of_x * x[i] - of_before * before[i] + damping * d[i] * (b[i] - product[i]);
       solution.swap(previous);
     }
   }

@@ -1,5 +1,5 @@
 #include <operators/assembled_matrix.h>
-#include <operators/mapped_points.h>
+#include <operators/point_values.h>
 #include <operators/support.h>
 #include <operators/weak_form.h>
 
@@ -26,26 +26,6 @@ namespace pipeline_tests
         space.emplace(topology, ElementFamily::spectral, degree, problem);
       }
 
-      DistributedVector<double> interpolate(const Field<dim> &field) const
-      {
-        DistributedVector<double> vector(space->partitioner);
-        for (unsigned int b = 0; b < topology.blocks.size(); ++b)
-        {
-          const Patch &patch = topology.patches[b];
-          MappedPoints<dim> nodes(topology, patch, space->basis(patch).nodes);
-          std::vector<double> values;
-          for (std::size_t batch = 0; batch < patch.n_batches(); ++batch)
-          {
-            nodes.reinit(batch);
-            nodes.evaluate(field, values);
-            for (unsigned int k = 0; k < values.size(); ++k)
-              vector.local_element(space->tables[b].batch(batch)[k]) = values[k];
-          }
-        }
-        vector.zero_out_ghost_values();
-        return vector;
-      }
-
       const Mesh<dim> mesh;
       const MeshGeometry<dim> geometry;
       const Topology<dim> topology;
@@ -57,7 +37,8 @@ namespace pipeline_tests
     void check_energy(const unsigned int subdivisions, const unsigned int degree)
     {
       Fixture<dim> fixture(shuffled_box<dim>(subdivisions, degree), degree);
-      const auto u = fixture.interpolate([](const Point<dim> &x) { return x[0] * x[0] + x[1]; });
+      const auto u = interpolate_field<dim>(*fixture.space,
+                                            [](const Point<dim> &x) { return x[0] * x[0] + x[1]; });
       const double robin = 5 * (7. / 3);
       for (const bool variable : {false, true})
       {
@@ -81,8 +62,8 @@ namespace pipeline_tests
       fixture.problem.materials[2].diffusion = {[](const Point<dim> &x) { return 2 + x[0]; }};
       const curvex::internal::Space<dim> &space = *fixture.space;
       const Rules<dim> rules(2 * degree);
-      const auto u =
-          fixture.interpolate([](const Point<dim> &x) { return std::sin(1e3 * x.norm()); });
+      const auto u = interpolate_field<dim>(*fixture.space, [](const Point<dim> &x)
+                                            { return std::sin(1e3 * x.norm()); });
       DistributedVector<double> expected(u), actual(u);
       select_instruction_set(instruction_sets().size() - 1);
       AssembledMatrix(discretize<double>(space, fixture.problem, rules)).vmult(expected, u);
