@@ -30,17 +30,16 @@ function(curvex_flags target)
   set_target_properties(${target} PROPERTIES DEFINE_SYMBOL "")
 endfunction()
 
-if(NOT CURVEX_UNITY)
-  file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/precompiled.cc CONTENT "")
-  add_library(curvex_precompiled OBJECT ${PROJECT_BINARY_DIR}/precompiled.cc)
-  curvex_flags(curvex_precompiled)
-  target_link_libraries(curvex_precompiled PRIVATE curvex_deal_ii)
-  target_precompile_headers(curvex_precompiled PRIVATE
-    <deal.II/base/mpi.h> <deal.II/base/quadrature.h> <deal.II/grid/manifold.h>
-    <deal.II/grid/tria.h> <deal.II/grid/tria_accessor.h> <deal.II/grid/tria_iterator.h>
-    <deal.II/dofs/dof_accessor.h> <deal.II/dofs/dof_handler.h> <deal.II/fe/fe_values.h>
-    <deal.II/lac/full_matrix.h> <deal.II/lac/la_parallel_vector.h>)
-endif()
+# The headers that most units need are parsed once for all targets.
+file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/precompiled.cc CONTENT "")
+add_library(curvex_precompiled OBJECT ${PROJECT_BINARY_DIR}/precompiled.cc)
+curvex_flags(curvex_precompiled)
+target_link_libraries(curvex_precompiled PRIVATE curvex_deal_ii)
+target_precompile_headers(curvex_precompiled PRIVATE
+  <deal.II/base/mpi.h> <deal.II/base/quadrature.h> <deal.II/grid/manifold.h>
+  <deal.II/grid/tria.h> <deal.II/grid/tria_accessor.h> <deal.II/grid/tria_iterator.h>
+  <deal.II/dofs/dof_accessor.h> <deal.II/dofs/dof_handler.h> <deal.II/fe/fe_values.h>
+  <deal.II/lac/full_matrix.h> <deal.II/lac/la_parallel_vector.h>)
 
 # Gives `target` the .cc files of the given folders, the project's flags and the internal headers,
 # which lie beside the sources. Files in a folder named `plain` include no deal.II header, and are
@@ -62,7 +61,8 @@ function(curvex_sources target)
   endforeach()
   if(CURVEX_UNITY)
     set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
-  else()
-    target_precompile_headers(${target} REUSE_FROM curvex_precompiled)
+    # GCC takes the merged files for headers, in which anonymous namespaces would be a fault.
+    target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
   endif()
+  target_precompile_headers(${target} REUSE_FROM curvex_precompiled)
 endfunction()
