@@ -4,9 +4,7 @@
 
 cmake_minimum_required(VERSION 3.18)
 project(curvex_examples LANGUAGES C CXX)
-if(NOT TARGET curvex::curvex)
-  find_package(curvex REQUIRED)
-endif()
+find_package(curvex REQUIRED)
 enable_testing()
 
 foreach(name poisson elasticity stock_mapping fast_solver)
@@ -14,3 +12,4 @@ foreach(name poisson elasticity stock_mapping fast_solver)
   target_link_libraries(${name} PRIVATE curvex::curvex)
   add_test(NAME ${name} COMMAND ${name})
 endforeach()
+add_subdirectory(plugins)
