@@ -176,7 +176,10 @@ namespace curvex::internal
               const double size = trace(tensor);
               sizes->diffusion += size / n_points;
               sizes->largest = std::max(sizes->largest, size);
-              sizes->smallest = std::min(sizes->smallest, size / trace(invert(tensor / size)));
+              const double distortion = trace(invert(tensor / size));
+              sizes->smallest = std::min(sizes->smallest, size / distortion);
+              if (!space.topology.blocks[patch.block].curved)
+                sizes->distortion = std::max(sizes->distortion, distortion);
             }
           }
       }
@@ -311,7 +314,8 @@ namespace curvex::internal
       *sizes = {Utilities::MPI::sum(sizes->diffusion, topology.communicator),
                 Utilities::MPI::sum(sizes->reaction, topology.communicator),
                 Utilities::MPI::min(sizes->smallest, topology.communicator),
-                Utilities::MPI::max(sizes->largest, topology.communicator)};
+                Utilities::MPI::max(sizes->largest, topology.communicator),
+                Utilities::MPI::max(sizes->distortion, topology.communicator)};
     return result;
   }
 

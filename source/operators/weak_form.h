@@ -24,6 +24,8 @@ namespace curvex::internal
     double diffusion = 0, reaction = 0;
     /** Bounds for the diffusion tensor's eigenvalues. */
     double smallest = std::numeric_limits<double>::max(), largest = 0;
+    /** On straight cells, the most that the tensor's trace times its inverse's trace reaches. */
+    double distortion = 0;
   };
 
   /**

@@ -157,6 +157,10 @@ namespace curvex::internal
       // In the mirror directions, the regular simplex has a tensor of trace 7/3 or 4.
       const double mass_factor = sizes.reaction / sizes.diffusion * (dim == 2 ? 7. / 3 : 4.);
 
+      // Distorted cells need more smoothing. The regular simplex has a distortion of about 4 or 10.
+      const unsigned int smoothing = std::clamp<double>(
+          std::round(1.7 * std::pow(sizes.distortion / (dim == 2 ? 4 : 10), 0.3)), dim, 6);
+
       LevelBasis<dim> above{&fine, FullMatrix<double>()};
       for (unsigned int degree = fine.degree; degree > 0; degree /= 2)
       {
@@ -191,10 +195,9 @@ namespace curvex::internal
           }
           level.matrix = discretize<Number>(*space, problem, rules, options);
           level.work.reinit(space->partitioner);
-          // Tetrahedra are further from regular than triangles, and need more smoothing.
           level.smoother = std::make_unique<Chebyshev<Number>>(
               [&matrix = level.matrix](auto &dst, const auto &src) { matrix.vmult(dst, src); },
-              level.matrix.diagonal(), dim, dim == 2 ? 7 : 12);
+              level.matrix.diagonal(), smoothing, 3 + smoothing * smoothing);
         }
         level.embeddings = embed<Number>(basis, above);
         above = basis;

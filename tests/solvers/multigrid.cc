@@ -35,6 +35,14 @@ namespace pipeline_tests
       EXPECT_LE(count_iterations<2>(unit_box<2>(subdivisions), 0, 2), 25U) << subdivisions;
   }
 
+  TEST(Multigrid, IterationsAreBoundedOnARefinedCurvedMesh)
+  {
+    // The cells take on the shapes of the coarse curved cells' Jacobians, with angles up to 150
+    // degrees.
+    EXPECT_LE(count_iterations<2>(MeshGenerators::star(MPI_COMM_WORLD), debug_build ? 2 : 4, 3),
+              14U);
+  }
+
   TEST(MultigridParallel, CopesWithThinCells)
   {
     using MeshGenerators::AnnulusCells;
