@@ -9,7 +9,6 @@
 #include <deal.II/lac/sparse_matrix.h>
 #include <deal.II/matrix_free/matrix_free.h>
 #include <deal.II/meshworker/mesh_loop.h>
-#include <deal.II/meshworker/scratch_data.h>
 #include <deal.II/numerics/data_out.h>
 #include <deal.II/numerics/matrix_tools.h>
 #include <deal.II/numerics/vector_tools_boundary.h>
@@ -178,11 +177,30 @@ namespace fe_tests
         }
     }
 
+    /** In place of MeshWorker::ScratchData, whose header clang 14 cannot parse. */
+    template <int dim>
+    struct LoopScratch
+    {
+      LoopScratch(const Mapping<dim> &mapping, const FiniteElement<dim> &element)
+          : cell(mapping, element, QConical<dim>(5), flags),
+            faces(mapping, element, QConical<dim - 1>(5), flags)
+      {
+      }
+      LoopScratch(const LoopScratch &other)
+          : LoopScratch(other.cell.get_mapping(), other.cell.get_fe())
+      {
+      }
+
+      const UpdateFlags flags = update_values | update_quadrature_points | update_JxW_values;
+      FEValues<dim> cell;
+      FEInterfaceValues<dim> faces;
+    };
+
     /** Integrates the error over the cells, the boundary, and both sides of the inner faces. */
     template <int dim>
     void check_mesh_loop(const Sample<dim> &sample)
     {
-      using Scratch = MeshWorker::ScratchData<dim>;
+      using Scratch = LoopScratch<dim>;
       using Cell = typename DoFHandler<dim>::active_cell_iterator;
       struct Sums
       {
@@ -196,33 +214,33 @@ namespace fe_tests
           sums.error +=
               std::abs(values[q] - sample.exact.value(at.quadrature_point(q))) * at.JxW(q);
       };
-      const UpdateFlags flags = update_values | update_quadrature_points | update_JxW_values;
       Sums total;
       MeshWorker::mesh_loop(
           sample.space.dofs.begin_active(), sample.space.dofs.end(),
           [&](const Cell &cell, Scratch &scratch, Sums &sums)
           {
             sums.measure = cell->measure();
-            add(scratch.reinit(cell), sums);
+            scratch.cell.reinit(cell);
+            add(scratch.cell, sums);
           },
           [&](const Sums &sums) {
             total = {total.error + sums.error, total.measure + sums.measure};
           },
-          Scratch(sample.mapping, sample.space.dofs.get_fe(), QConical<dim>(5), flags,
-                  QConical<dim - 1>(5), flags),
-          Sums(),
+          Scratch(sample.mapping, sample.space.dofs.get_fe()), Sums(),
           MeshWorker::assemble_own_cells | MeshWorker::assemble_boundary_faces |
               MeshWorker::assemble_own_interior_faces_once,
           [&](const Cell &cell, const unsigned int face, Scratch &scratch, Sums &sums)
-          { add(scratch.reinit(cell, face), sums); },
+          {
+            scratch.faces.reinit(cell, face);
+            add(scratch.faces.get_fe_face_values(0), sums);
+          },
           [&](const Cell &cell, const unsigned int face, const unsigned int subface,
               const Cell &other, const unsigned int other_face, const unsigned int other_subface,
               Scratch &scratch, Sums &sums)
           {
-            const FEInterfaceValues<dim> &both =
-                scratch.reinit(cell, face, subface, other, other_face, other_subface);
-            add(both.get_fe_face_values(0), sums);
-            add(both.get_fe_face_values(1), sums);
+            scratch.faces.reinit(cell, face, subface, other, other_face, other_subface);
+            add(scratch.faces.get_fe_face_values(0), sums);
+            add(scratch.faces.get_fe_face_values(1), sums);
           },
           8, 1);
       EXPECT_LT(total.error, 1e-12);

@@ -37,7 +37,7 @@ namespace curvex::internal
     void add_element(const unsigned int dimension, const std::vector<std::size_t> &vertices,
                      const std::size_t number, const int tag)
     {
-      const std::vector<int> tags(tag != 0, tag);
+      std::vector<int> tags(tag != 0, tag);
       if (blocks.empty() || blocks.back().dimension != dimension ||
           blocks.back().n_nodes != vertices.size() || blocks.back().tags != tags)
       {
@@ -45,7 +45,7 @@ namespace curvex::internal
         block.dimension = dimension;
         block.n_vertices = block.n_nodes = vertices.size();
         block.type_name = std::to_string(vertices.size()) + " vertices";
-        block.tags = tags;
+        block.tags = std::move(tags);
       }
       blocks.back().numbers.push_back(number);
       blocks.back().nodes.insert(blocks.back().nodes.end(), vertices.begin(), vertices.end());
