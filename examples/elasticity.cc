@@ -20,7 +20,7 @@ int main()
 {
   using namespace dealii;
   constexpr double lambda = 2, mu = 1;
-  constexpr unsigned int degree = 8;
+  constexpr unsigned int degree = 10;
 
   // The boundary with id 0 is the zero of r^2 - 1.
   Triangulation<2> triangulation;
