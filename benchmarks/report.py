@@ -21,7 +21,7 @@ def publish(name: str, text: str) -> None:
     """Replaces what stands between the page's two comments of that name."""
     print(text, end="\n\n", flush=True)
     page, count = re.subn(f"(?<=<!-- {name} -->\n).*?(?=<!-- end -->)", lambda _: text + "\n",
-                          PAGE.read_text(), flags=re.DOTALL)
+                          PAGE.read_text(), count=1, flags=re.DOTALL)
     if count != 1:
         raise SystemExit(f"{PAGE} needs one '<!-- {name} -->' before an '<!-- end -->'.")
     PAGE.write_text(page)
