@@ -236,11 +236,7 @@ namespace curvex
                                                  const unsigned int face) const
   {
     // A degree of freedom stays on its entity, whichever node it has there.
-    const std::vector<double> lambda = internal::vertex_weights(basis.shape, basis.nodes[dof]);
-    double sum = 0;
-    for (const unsigned int v : internal::entities<dim>(basis.shape)[dim - 1][face])
-      sum += lambda[v];
-    return sum > 1 - 1e-10;
+    return basis.is_on_face(dof, face);
   }
 
 #if DEAL_II_VERSION_GTE(9, 6, 0)

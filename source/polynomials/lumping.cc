@@ -78,10 +78,10 @@ namespace curvex::internal
     const unsigned int limit = 2 * basis.full_degree + 2;
     std::vector<double> errors(n_polynomials(dim, limit));
     errors[0] = -std::sqrt(dim == 3 ? 1. / 6 : 1. / dim);
+    OrthonormalBasis<double> orthonormal(dim, limit);
     for (unsigned int q = 0; q < basis.size(); ++q)
     {
-      const double *const x = &basis.nodes[q][0];
-      const std::vector<double> modes = orthonormal_basis(limit, std::vector<double>(x, x + dim));
+      const std::vector<double> &modes = orthonormal.at(&basis.nodes[q][0]);
       for (unsigned int j = 0; j < modes.size(); ++j)
         errors[j] += basis.weights[q] * modes[j];
     }

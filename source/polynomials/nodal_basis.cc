@@ -27,11 +27,23 @@ namespace curvex::internal
             std::swap(image[0], image[d]);
           else
             image[0] = shape == CellShape::simplex ? vertex_weights(shape, node)[0] : 1 - node[0];
-          if (std::none_of(nodes.begin(), nodes.end(),
-                           [&](const Point<dim> &p) { return p.distance(image) < node_tolerance; }))
+          const auto is_image = [&](const Point<dim> &point)
+          { return point.distance_square(image) < node_tolerance * node_tolerance; };
+          if (std::none_of(nodes.begin(), nodes.end(), is_image))
             return false;
         }
       return true;
+    }
+
+    template <int dim>
+    std::vector<std::vector<double>> all_vertex_weights(const CellShape shape,
+                                                        const std::vector<Point<dim>> &nodes)
+    {
+      std::vector<std::vector<double>> weights;
+      weights.reserve(nodes.size());
+      for (const Point<dim> &node : nodes)
+        weights.push_back(vertex_weights(shape, node));
+      return weights;
     }
   } // namespace
 
@@ -41,7 +53,8 @@ namespace curvex::internal
                               const std::vector<Point<dim>> &given_nodes,
                               const FullMatrix<double> &space,
                               const std::vector<double> &given_weights)
-      : shape(shape), degree(degree), full_degree(full_degree), nodes(given_nodes)
+      : shape(shape), degree(degree), full_degree(full_degree), nodes(given_nodes),
+        lambda(all_vertex_weights(shape, nodes))
   {
     std::vector<Point<dim>> sorted;
     for (unsigned int d = 0; d <= dim; ++d)
@@ -59,6 +72,7 @@ namespace curvex::internal
     AssertThrow(sorted.size() == nodes.size() && is_symmetric(shape, nodes),
                 ExcFailure("The nodes of an element must be symmetric and lie in its cell."));
     nodes = sorted;
+    lambda = all_vertex_weights(shape, nodes);
 
     FullMatrix<double> vandermonde = modes<0>(nodes);
     if (!space.empty())
@@ -88,18 +102,21 @@ namespace curvex::internal
   }
 
   template <int dim>
+  bool NodalBasis<dim>::is_on_face(const unsigned int node, const unsigned int face) const
+  {
+    double sum = 0;
+    for (const unsigned int v : entities<dim>(shape)[dim - 1][face])
+      sum += lambda[node][v];
+    return sum > 1 - node_tolerance;
+  }
+
+  template <int dim>
   std::vector<unsigned int> NodalBasis<dim>::face_nodes(const unsigned int face) const
   {
     std::vector<unsigned int> result;
     for (unsigned int i = 0; i < size(); ++i)
-    {
-      const std::vector<double> lambda = vertex_weights(shape, nodes[i]);
-      double sum = 0;
-      for (const unsigned int v : entities<dim>(shape)[dim - 1][face])
-        sum += lambda[v];
-      if (sum > 1 - node_tolerance)
+      if (is_on_face(i, face))
         result.push_back(i);
-    }
     return result;
   }
 
@@ -107,16 +124,16 @@ namespace curvex::internal
   std::vector<unsigned int>
   NodalBasis<dim>::entity_nodes(const std::vector<unsigned int> &vertices) const
   {
-    std::vector<std::vector<double>> lambda;
+    std::array<bool, 4> in_entity{};
+    for (const unsigned int v : vertices)
+      in_entity[v] = true;
     std::vector<unsigned int> inside;
     for (unsigned int i = 0; i < size(); ++i)
     {
-      lambda.push_back(vertex_weights(shape, nodes[i]));
       bool is_inside = true;
       for (unsigned int v = 0; v < lambda[i].size(); ++v)
-        is_inside &= std::count(vertices.begin(), vertices.end(), v) == 1
-                         ? lambda[i][v] > node_tolerance
-                         : std::abs(lambda[i][v]) <= node_tolerance;
+        is_inside &=
+            in_entity[v] ? lambda[i][v] > node_tolerance : std::abs(lambda[i][v]) <= node_tolerance;
       if (is_inside)
         inside.push_back(i);
     }
@@ -138,25 +155,33 @@ namespace curvex::internal
     using Number = Jet<dim, order>;
     constexpr unsigned int n_rows = order == 0 ? 1 : order == 1 ? dim : dim * dim;
     constexpr unsigned int offset = order == 0 ? 0 : order == 1 ? 1 : 1 + dim;
-    FullMatrix<double> result;
+    const bool is_simplex = shape == CellShape::simplex;
+    OrthonormalBasis<Number> basis(is_simplex ? dim : 1, full_degree);
+    const unsigned int n_modes =
+        is_simplex ? n_polynomials(dim, full_degree) : (full_degree + 1) * (full_degree + 1);
+
+    FullMatrix<double> result(points.size() * n_rows, n_modes);
+    std::vector<Number> along_x, products;
     for (unsigned int q = 0; q < points.size(); ++q)
     {
-      std::vector<Number> x;
+      std::array<Number, dim> x;
       for (unsigned int d = 0; d < dim; ++d)
-        x.push_back(Number::variable(points[q][d], d));
-      std::vector<Number> functions;
-      if (shape == CellShape::simplex)
-        functions = orthonormal_basis(full_degree, x);
-      else
-        for (const Number &second : orthonormal_basis(full_degree, std::vector{x.back()}))
-          for (const Number &first : orthonormal_basis(full_degree, std::vector{x.front()}))
-            functions.push_back(first * second);
-
-      if (q == 0)
-        result.reinit(points.size() * n_rows, functions.size());
+        x[d] = Number::variable(points[q][d], d);
+      if (!is_simplex)
+      {
+        along_x = basis.at(&x.front());
+        products.clear();
+        for (const Number &second : basis.at(&x.back()))
+          for (const Number &first : along_x)
+            products.push_back(first * second);
+      }
+      const std::vector<Number> &functions = is_simplex ? basis.at(x.data()) : products;
       for (unsigned int row = 0; row < n_rows; ++row)
-        for (unsigned int j = 0; j < functions.size(); ++j)
-          result(q * n_rows + row, j) = functions[j].data[offset + row];
+      {
+        double *const entries = &result(q * n_rows + row, 0);
+        for (unsigned int j = 0; j < n_modes; ++j)
+          entries[j] = functions[j].data[offset + row];
+      }
     }
     return result;
   }

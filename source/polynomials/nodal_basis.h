@@ -33,6 +33,9 @@ namespace curvex::internal
     /** The first node inside entity @p entity of dimension @p d. */
     unsigned int first_node(unsigned int d, unsigned int entity) const;
 
+    /** Whether a node lies on a face or on its boundary. */
+    bool is_on_face(unsigned int node, unsigned int face) const;
+
     /** The nodes on a face, its boundary included, in ascending order. */
     std::vector<unsigned int> face_nodes(unsigned int face) const;
 
@@ -63,10 +66,14 @@ namespace curvex::internal
     dealii::FullMatrix<double> coefficients;
 
   private:
+    /** As values(), gradients() or hessians(), for the orthonormal basis. */
     template <int order>
     dealii::FullMatrix<double> modes(const std::vector<dealii::Point<dim>> &points) const;
 
     dealii::FullMatrix<double> combine(const dealii::FullMatrix<double> &modes) const;
+
+    /** The vertex_weights() of each node. */
+    std::vector<std::vector<double>> lambda;
   };
 } // namespace curvex::internal
 
