@@ -25,6 +25,9 @@ namespace curvex
   {
     AssertThrow(dim == dimension, ExcInput("The rule from ", source, " has dimension ", dim,
                                            ", but one of dimension ", dimension, " is needed."));
+    AssertThrow(coordinates.size() == size() * dim,
+                ExcInput("The rule from ", source, " has ", size(), " weights and ",
+                         coordinates.size(), " coordinates. It needs ", dim, " for each weight."));
     std::vector<Point<dimension>> points(size());
     for (std::size_t q = 0; q < size(); ++q)
       for (unsigned int d = 0; d < dimension; ++d)

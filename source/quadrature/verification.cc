@@ -17,9 +17,10 @@ namespace curvex
       const double scale = std::sqrt(simplex_volume(rule.dim));
       std::vector<long double> errors(internal::n_polynomials(rule.dim, degree));
       errors[0] = -1;
+      internal::OrthonormalBasis<double> basis(rule.dim, degree);
       for (std::size_t q = 0; q < rule.size(); ++q)
       {
-        const std::vector<double> values = internal::orthonormal_basis(degree, rule.point(q));
+        const std::vector<double> &values = basis.at(&rule.coordinates[q * rule.dim]);
         const long double weight = rule.weights[q] / scale;
         for (std::size_t j = 0; j < values.size(); ++j)
           errors[j] += weight * values[j];
@@ -46,7 +47,8 @@ namespace curvex
     void measure_degree(const Rule &rule, const double tolerance, RuleProperties &properties)
     {
       // The claimed degree only suggests how far to look first.
-      for (int next = std::max(rule.degree, 0) + 1;; next = properties.degree * 5 / 4 + 2)
+      const int claimed = std::clamp(rule.degree, 0, RuleLimits::max_degree + 1);
+      for (int next = claimed + 1;; next = properties.degree * 5 / 4 + 2)
       {
         while (next > properties.degree + 1 && !is_affordable(rule, next))
           --next;

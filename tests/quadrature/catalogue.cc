@@ -274,6 +274,8 @@ namespace
     EXPECT_EQ(verify(rule, 1e-9).degree, 12);
     rule.weights.pop_back();
     EXPECT_THROW(verify(rule), ExcInput);
+    EXPECT_THROW(rule.quadrature<2>(), ExcInput);
+    EXPECT_EQ(verify(Rule{1, std::numeric_limits<int>::max(), "", {1.}, {0.5}}).degree, 1);
   }
 
   TEST(Verification, SaysWhenItStopsEarly)
