@@ -252,7 +252,9 @@ namespace curvex
                                            const bool face_orientation, const bool face_flip,
                                            const bool face_rotation) const
   {
-    const unsigned char combined = face_orientation + 2 * face_rotation + 4 * face_flip;
+    // A cell reports a reversed line by its orientation, and a periodic pair by its flip.
+    const unsigned char combined = dim == 2 ? face_orientation != face_flip
+                                            : face_orientation + 2 * face_rotation + 4 * face_flip;
 #endif
     std::array<unsigned int, dim> vertices;
     for (unsigned int k = 0; k < dim; ++k)

@@ -7,7 +7,10 @@
 #include <deal.II/fe/fe_nothing.h>
 #include <deal.II/fe/fe_system.h>
 #include <deal.II/fe/fe_tools.h>
+#include <deal.II/grid/grid_tools.h>
+#include <deal.II/hp/mapping_collection.h>
 #include <deal.II/numerics/solution_transfer.h>
+#include <deal.II/numerics/vector_tools_boundary.h>
 
 #include <fe/support.h>
 
@@ -130,6 +133,22 @@ namespace fe_tests
         ASSERT_LT(difference.linfty_norm(), 1e-12) << from.get_name();
       }
     }
+
+    void refine_with_stock_transfer(const FiniteElement<2> &element)
+    {
+      Triangulation<2> triangulation;
+      make_shuffled_cube(triangulation, 1);
+      Space<2> space(triangulation, element);
+      const Vector<double> u = random_vector(space.dofs.n_dofs());
+      SolutionTransfer<2> transfer(space.dofs);
+      triangulation.set_all_refine_flags();
+      triangulation.prepare_coarsening_and_refinement();
+      transfer.prepare_for_coarsening_and_refinement(u);
+      triangulation.execute_coarsening_and_refinement();
+      space.dofs.distribute_dofs(element);
+      Vector<double> v(space.dofs.n_dofs());
+      transfer.interpolate(u, v);
+    }
   } // namespace
 
   TEST(Constraints, CloseHangingNodes)
@@ -176,6 +195,64 @@ namespace fe_tests
     EXPECT_REFUSAL(stock_constraints(triangles, Collection(FESystem<2>(cubic, 2))), replacement);
   }
 
+  TEST(Constraints, StockPeriodicityJoinsTranslatedLines)
+  {
+    Triangulation<2> triangles;
+    make_shuffled_cube(triangles, 4, 0.);
+    for (const auto &face : triangles.active_face_iterators())
+      for (unsigned int side = 0; side < 4 && face->at_boundary(); ++side)
+        if (face->center()[side / 2] == side % 2)
+          face->set_boundary_id(side);
+
+    const FE_SimplexSpectral<2> quartic(4);
+    const FESystem<2> system(quartic, 2, FE_SimplexCubature<2>(3), 1);
+    for (const FiniteElement<2> *element : std::vector<const FiniteElement<2> *>{&quartic, &system})
+    {
+      const Space<2> space(triangles, *element);
+      AffineConstraints<double> constraints;
+      for (unsigned int d = 0; d < 2; ++d)
+        DoFTools::make_periodicity_constraints(space.dofs, 2 * d, 2 * d + 1, d, constraints);
+      constraints.close();
+      Vector<double> u = random_vector(space.dofs.n_dofs());
+      constraints.distribute(u);
+      for (unsigned int d = 0; d < 2; ++d)
+        for (const double place : {0.07, 0.3, 0.66, 0.9})
+        {
+          const Point<2> x = place * Point<2>::unit_vector(1 - d);
+          Vector<double> jump = values_at(space.dofs, u, x).at(0);
+          jump -= values_at(space.dofs, u, x + Point<2>::unit_vector(d)).at(0);
+          EXPECT_LT(jump.linfty_norm(), 1e-12) << element->get_name() << " at " << x;
+        }
+    }
+  }
+
+  TEST(Collection, HasItsSupportPointsAndBoundaryValues)
+  {
+    Triangulation<2> triangles;
+    make_shuffled_cube(triangles, 3);
+    DoFHandler<2> dofs(triangles);
+    distribute_in_turn(dofs, hp::FECollection<2>(FE_SimplexSpectral<2>(4), FE_SimplexSpectral<2>(5),
+                                                 FE_SimplexCubature<2>(4)));
+    const hp::MappingCollection<2> mappings(linear_mapping<2>());
+    const DensePolynomial<2> exact(4);
+    std::vector<Point<2>> places(dofs.n_dofs());
+    DoFTools::map_dofs_to_support_points(mappings, dofs, places);
+    Vector<double> u(dofs.n_dofs());
+    for (unsigned int i = 0; i < u.size(); ++i)
+      u[i] = exact.value(places[i]);
+    for (const auto &cell : triangles.active_cell_iterators())
+    {
+      const Point<2> x = cell->center() + 0.1 * (cell->vertex(1) - cell->vertex(0));
+      EXPECT_NEAR(values_at(dofs, u, x).at(0)[0], exact.value(x), 1e-12);
+    }
+
+    std::map<types::global_dof_index, double> boundary_values;
+    VectorTools::interpolate_boundary_values(mappings, dofs, 0, exact, boundary_values);
+    EXPECT_GE(boundary_values.size(), 4U * 12U);
+    for (const auto &[i, value] : boundary_values)
+      EXPECT_NEAR(value, u[i], 1e-13);
+  }
+
   TEST(Collection, ElementsWithTheSameFaceNodesNeedNoConstraints)
   {
     Triangulation<2> triangles;
@@ -218,6 +295,23 @@ namespace fe_tests
     check_transfer(FE_SimplexSpectral<3>(4), FE_SimplexSpectral<3>(4), 1);
   }
 
+  TEST(Transfer, FollowsMovedVertices)
+  {
+    Triangulation<2> triangulation;
+    make_shuffled_cube(triangulation, 2);
+    const Space<2> space(triangulation, FE_SimplexSpectral<2>(4));
+    const DensePolynomial<2> before(4);
+    const Vector<double> u = space.interpolate(before);
+    const NodalTransfer<2> transfer(space.dofs, u);
+
+    // Half a turn reverses the order of all vertices.
+    GridTools::rotate(numbers::PI, triangulation);
+    const ScalarFunctionFromFunctionObject<2> after([&](const Point<2> &x)
+                                                    { return before.value(-x); });
+    EXPECT_GT(space.error(u, after), 1e-3);
+    EXPECT_LT(space.error(transfer.interpolate(space.dofs), after), 1e-13);
+  }
+
   TEST(Transfer, RefusesWhatDoesNotFit)
   {
     Triangulation<2> coarse, fine;
@@ -237,26 +331,14 @@ namespace fe_tests
     Triangulation<2> triangulation;
     make_shuffled_cube(triangulation, 1);
     const FE_SimplexSpectral<2> cubic(3);
-    Space<2> space(triangulation, cubic);
+    const Space<2> space(triangulation, cubic);
     const Vector<double> u = random_vector(space.dofs.n_dofs());
-    {
-      const Space<2> stock(triangulation, FE_SimplexP<2>(2));
-      Vector<double> v(stock.dofs.n_dofs()), w(u.size());
-      EXPECT_REFUSAL(FETools::interpolate(stock.dofs, v, space.dofs, w), "curvex::NodalTransfer");
-      EXPECT_REFUSAL(FETools::interpolate(space.dofs, u, stock.dofs, v), "ordered cell by cell");
-    }
+    const Space<2> stock(triangulation, FE_SimplexP<2>(2));
+    Vector<double> v(stock.dofs.n_dofs()), w(u.size());
+    EXPECT_REFUSAL(FETools::interpolate(stock.dofs, v, space.dofs, w), "curvex::NodalTransfer");
+    EXPECT_REFUSAL(FETools::interpolate(space.dofs, u, stock.dofs, v), "ordered cell by cell");
 
-    const auto refine = [&]
-    {
-      SolutionTransfer<2> transfer(space.dofs);
-      triangulation.set_all_refine_flags();
-      triangulation.prepare_coarsening_and_refinement();
-      transfer.prepare_for_coarsening_and_refinement(u);
-      triangulation.execute_coarsening_and_refinement();
-      space.dofs.distribute_dofs(cubic);
-      Vector<double> v(space.dofs.n_dofs());
-      transfer.interpolate(u, v);
-    };
-    EXPECT_REFUSAL(refine(), "curvex::NodalTransfer");
+    EXPECT_REFUSAL(refine_with_stock_transfer(cubic), "curvex::NodalTransfer");
+    EXPECT_REFUSAL(refine_with_stock_transfer(FESystem<2>(cubic, 2)), "curvex::NodalTransfer");
   }
 } // namespace fe_tests

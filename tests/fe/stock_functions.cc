@@ -121,12 +121,15 @@ namespace fe_tests
         Point<dim> x;
         for (unsigned int d = 0; d < dim; ++d)
           x[d] = 0.5 + 0.45 * std::sin(1. + k * (d + 1.7));
-        EXPECT_NEAR(VectorTools::point_value(sample.mapping, sample.space.dofs, sample.u, x),
-                    sample.exact.value(x), 1e-11);
-        EXPECT_LT((VectorTools::point_gradient(sample.mapping, sample.space.dofs, sample.u, x) -
-                   sample.exact.gradient(x))
-                      .norm(),
-                  1e-10);
+        Vector<double> value(sample.exact.n_components);
+        std::vector<Tensor<1, dim>> gradient(value.size());
+        VectorTools::point_value(sample.mapping, sample.space.dofs, sample.u, x, value);
+        VectorTools::point_gradient(sample.mapping, sample.space.dofs, sample.u, x, gradient);
+        for (unsigned int c = 0; c < value.size(); ++c)
+        {
+          EXPECT_NEAR(value[c], sample.exact.value(x, c), 1e-11);
+          EXPECT_LT((gradient[c] - sample.exact.gradient(x, c)).norm(), 1e-10);
+        }
       }
     }
 
@@ -165,14 +168,16 @@ namespace fe_tests
         out.add_data_vector(coordinates[d], "x" + std::to_string(d));
       }
       out.build_patches(sample.mapping, 2);
+      const unsigned int n = sample.exact.n_components;
       ASSERT_EQ(out.get_patches().size(), sample.triangulation.n_active_cells());
       for (const auto &patch : out.get_patches())
         for (unsigned int q = 0; q < patch.data.n_cols(); ++q)
         {
           Point<dim> x;
           for (unsigned int d = 0; d < dim; ++d)
-            x[d] = patch.data(1 + d, q);
-          ASSERT_NEAR(patch.data(0, q), sample.exact.value(x), 1e-5);
+            x[d] = patch.data((1 + d) * n, q);
+          for (unsigned int c = 0; c < n; ++c)
+            ASSERT_NEAR(patch.data(c, q), sample.exact.value(x, c), 1e-5);
           ASSERT_LT(q <= dim ? x.distance(patch.vertices[q]) : 0., 1e-6);
         }
     }
@@ -302,7 +307,7 @@ namespace fe_tests
 
   TEST(Stock, PointValueAndGradient)
   {
-    for_scalar_samples([](const auto &sample) { check_point_values(sample); });
+    for_all_samples([](const auto &sample) { check_point_values(sample); });
   }
 
   TEST(Stock, CreateMassMatrix)
@@ -312,7 +317,7 @@ namespace fe_tests
 
   TEST(Stock, DataOut)
   {
-    for_scalar_samples([](const auto &sample) { check_data_out(sample); });
+    for_all_samples([](const auto &sample) { check_data_out(sample); });
   }
 
   TEST(Stock, MeshLoopWithThreads)
@@ -328,6 +333,8 @@ namespace fe_tests
     EXPECT_FALSE((MatrixFree<2, double>::is_supported(FE_SimplexSpectral<2>(3))));
     EXPECT_REFUSAL(start_matrix_free<2>(FE_SimplexSpectral<2>(1), QConical<2>(2)), "curvex::solve");
     EXPECT_REFUSAL(start_matrix_free<2>(FE_SimplexCubature<2>(3), QConical<2>(6)), "curvex::solve");
+    EXPECT_REFUSAL(start_matrix_free<2>(FESystem<2>(FE_SimplexSpectral<2>(3), 2), QConical<2>(6)),
+                   "curvex::solve");
     EXPECT_REFUSAL(start_matrix_free<3>(FE_SimplexSpectral<3>(3), QConical<3>(6)), "curvex::solve");
   }
 

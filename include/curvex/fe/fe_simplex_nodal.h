@@ -25,7 +25,7 @@ namespace curvex
    * - Code that takes get_unit_support_points()[i] for the place of a cell's i-th degree of
    *   freedom. Ask unit_support_points_on() or DoFTools::map_dofs_to_support_points() instead.
    * - Moving the vertices under an existing vector in a way that changes their lexicographic order
-   *   within a cell, and periodic constraints between faces that are not exact translates.
+   *   within a cell, and periodic constraints other than between lines that are exact translates.
    * - In deal.II 9.4, a dealii::FESystem of an element with nodes inside a tetrahedron's faces
    *   stops on one of deal.II's own assertions in debug builds. Release builds are right.
    *
