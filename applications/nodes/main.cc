@@ -1,10 +1,12 @@
 #include "commands.h"
 
 #include <curvex/base/exceptions.h>
+#include <curvex/base/version.h>
 
 #include <CLI/CLI.hpp>
 
 #include <iostream>
+#include <numeric>
 
 namespace
 {
@@ -12,6 +14,7 @@ namespace
   {
     using namespace curvex::nodes;
     CLI::App app("Computes the node tables of Curvex's elements, on standard output.");
+    app.set_version_flag("--version", CURVEX_BUILD);
     app.require_subcommand(1);
     std::string output;
 
@@ -73,7 +76,7 @@ int main(int argc, char **argv)
   }
   catch (const std::exception &exception)
   {
-    std::cerr << "Error: " << exception.what() << '\n';
+    std::cerr << "curvex-nodes: " << exception.what() << '\n';
     return dynamic_cast<const curvex::ExcInput *>(&exception) != nullptr ? 2 : 1;
   }
 }

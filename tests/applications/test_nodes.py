@@ -78,6 +78,9 @@ class Nodes(unittest.TestCase):
         for degree, published in {9: 64.380, 12: 115.789, 15: 183.663, 18: 269.018}.items():
             self.assertGreaterEqual(report["fekete", degree], published)
 
+    def test_version(self):
+        self.assertRegex(self.output("--version"), r"^Curvex \d.*deal\.II")
+
     def test_bad_input_is_refused(self):
         for text, words in [("", "holds no orbit"),
                             ("1 0 0 x\n", "line 1: 'x' is not a number"),
