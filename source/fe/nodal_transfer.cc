@@ -20,8 +20,7 @@ namespace curvex
                   ExcInput("NodalTransfer needs the whole mesh on one rank."));
     }
 
-    /** Where a vertex of a child lies in the parent's reference cell, wherever a manifold put it.
-     */
+    /** A child's vertex in the parent's reference cell, wherever a manifold put it. */
     template <int dim>
     Point<dim> in_parent(const TriaIterator<CellAccessor<dim>> &parent, const unsigned int vertex)
     {

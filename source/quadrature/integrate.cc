@@ -181,7 +181,8 @@ namespace curvex
           check += terms[fine.size() + q];
 
         // Where the rules differ by much of the integrand's variation, neither has resolved it and
-        // their difference is too small an estimate. The scaling is QUADPACK's.
+        // their difference is too small an estimate. The scaling is that of QUADPACK's
+        // Gauss-Kronrod routines.
         const double difference = std::abs(value - check);
         const double ratio = variation > 0 ? std::min<double>(200 * difference / variation, 1) : 0;
         piece.value = value;

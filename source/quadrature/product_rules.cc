@@ -18,7 +18,7 @@ namespace curvex::internal
     /**
      * The recurrence p_(j+1) = (x - a_j) p_j - b_j p_(j-1) of the monic polynomials orthogonal for
      * (1 - x)^alpha on [0, 1], with b_0 the integral of that weight. A rule's points are the roots
-     * of p_n (Golub, SIAM Review 15, 1973).
+     * of p_n (Golub, Some modified matrix eigenvalue problems, SIAM Review 15, 1973, section 7).
      */
     class JacobiMatrix
     {

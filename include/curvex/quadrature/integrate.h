@@ -8,19 +8,6 @@
 #include <cstdint>
 #include <functional>
 
-/*
- * Adaptive integration over simplices, for dim = 1, 2, 3.
- *
- * Each piece is integrated by rules of degree 13 and 9, and the pieces with the largest estimated
- * errors are bisected in reference coordinates, so that a curved cell keeps its shape. The estimate
- * is no bound: like any method that samples, this one misses a feature that falls between the
- * points of the first rules. Integrable singularities at points are fine, while a jump along a line
- * or surface allows only loose tolerances.
- *
- * A result always meets the tolerance by its estimate. Otherwise ExcFailure reports the value and
- * the estimate that were reached. A value of the integrand that is not finite gives ExcInput.
- */
-
 namespace curvex
 {
   /** Integration ends when either tolerance is met. */
@@ -34,6 +21,7 @@ namespace curvex
     std::uint64_t max_evaluations = 20'000'000;
   };
 
+  /** The result of integrate(). */
   struct Integral
   {
     double value = 0;
@@ -48,21 +36,33 @@ namespace curvex
     using type = std::function<double(const dealii::Point<dim> &)>;
   };
 
-  /** Over the straight simplex with these dim + 1 vertices, in any order. */
+  /**
+   * Integrates @p f adaptively over the straight simplex with these dim + 1 vertices, in any order,
+   * for dim = 1, 2, 3.
+   *
+   * Each piece is integrated by rules of degree 13 and 9, and the pieces with the largest estimated
+   * errors are bisected in reference coordinates, so that a curved cell keeps its shape. The
+   * estimate is no bound: like any method that samples, this one misses a feature that falls
+   * between the points of the first rules. Integrable singularities at points are fine, while a
+   * jump along a line or surface allows only loose tolerances.
+   *
+   * A result always meets the tolerance by its estimate. Otherwise ExcFailure reports the value and
+   * the estimate that were reached. A value of the integrand that is not finite gives ExcInput.
+   */
   template <int dim>
   Integral integrate(const typename Integrand<dim>::type &f,
                      const std::vector<dealii::Point<dim>> &vertices,
                      const IntegrationControl &control = {});
 
-  /** Over one cell, as @p mapping curves it. Not collective. */
+  /** The same over one cell, as @p mapping curves it. Not collective. */
   template <int dim>
   Integral integrate(const typename Integrand<dim>::type &f, const dealii::Mapping<dim> &mapping,
                      const typename dealii::Triangulation<dim>::cell_iterator &cell,
                      const IntegrationControl &control = {});
 
   /**
-   * Over a mesh of simplices. For a distributed mesh this is collective: all ranks get the result
-   * or the exception, and the pieces do not depend on the number of ranks.
+   * The same over a mesh of simplices. For a distributed mesh this is collective: all ranks get the
+   * result or the exception, and the pieces do not depend on the number of ranks.
    */
   template <int dim>
   Integral integrate(const typename Integrand<dim>::type &f, const dealii::Mapping<dim> &mapping,

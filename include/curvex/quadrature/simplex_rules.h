@@ -3,13 +3,12 @@
 
 #include <deal.II/base/quadrature.h>
 
-// Rules on the unit simplex for dim = 1, 2, 3, asked for by the degree of the polynomials that they
-// must integrate. The constructors throw ExcInput for a negative degree or one past RuleLimits.
-
 namespace curvex
 {
   /**
-   * The smallest positive interior rule that Curvex has of at least the given degree.
+   * The smallest positive interior rule that Curvex has on the unit simplex, for dim = 1, 2, 3,
+   * that integrates all polynomials of the given degree. Like the other rules of this header, it
+   * throws ExcInput for a negative degree or one past RuleLimits.
    *
    * Up to degree 50 on triangles and 25 on tetrahedra it is fully symmetric, so that results do not
    * depend on the order of a cell's vertices, and each number is correctly rounded. On lines, and
@@ -26,7 +25,7 @@ namespace curvex
   /**
    * Stroud's conical product of Gauss-Jacobi rules (Approximate Calculation of Multiple Integrals,
    * 1971): (degree/2 + 1)^dim interior points with positive weights, exact to the next odd degree.
-   * It is not fully symmetric, but for dim = 1, where it is Gauss's rule.
+   * For dim = 1 it is Gauss's rule; in higher dimensions it is not fully symmetric.
    */
   template <int dim>
   class QConical : public dealii::Quadrature<dim>
