@@ -156,9 +156,14 @@ namespace curvex::internal
     constexpr unsigned int n_rows = order == 0 ? 1 : order == 1 ? dim : dim * dim;
     constexpr unsigned int offset = order == 0 ? 0 : order == 1 ? 1 : 1 + dim;
     const bool is_simplex = shape == CellShape::simplex;
-    OrthonormalBasis<Number> basis(is_simplex ? dim : 1, full_degree);
-    const unsigned int n_modes =
-        is_simplex ? n_polynomials(dim, full_degree) : (full_degree + 1) * (full_degree + 1);
+    unsigned int n_variables = dim, n_modes = n_polynomials(dim, full_degree);
+    if (!is_simplex)
+    {
+      // The modes are products of two polynomials of one variable.
+      n_variables = 1;
+      n_modes = (full_degree + 1) * (full_degree + 1);
+    }
+    OrthonormalBasis<Number> basis(n_variables, full_degree);
 
     FullMatrix<double> result(points.size() * n_rows, n_modes);
     std::vector<Number> along_x, products;
