@@ -170,7 +170,7 @@ namespace curvex::MeshGenerators
           length >= 1e-30 && length <= 1e30,
           internal::on_all_ranks(ExcInput(
               "An annulus's radius and thickness must be from 1e-30 to 1e30, not ", length, ".")));
-    return MeshDescription(std::make_shared<internal::AnnulusSource>(
+    return internal::MeshSource::describe(std::make_shared<internal::AnnulusSource>(
         communicator, sectors, layers, inner_radius, thickness, cells));
   }
 } // namespace curvex::MeshGenerators

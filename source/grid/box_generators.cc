@@ -91,7 +91,7 @@ namespace curvex::MeshGenerators
                                       falling = {{0, 1, 2}, {1, 3, 2}};
       return diagonals == Diagonals::parallel || (box[0] + box[1]) % 2 == 0 ? rising : falling;
     };
-    return MeshDescription(std::make_shared<internal::BoxSource<2>>(
+    return internal::MeshSource::describe(std::make_shared<internal::BoxSource<2>>(
         communicator, subdivisions, dealii::Point<2>(length_x, length_y),
         std::vector<std::string>{"left", "right", "bottom", "top"}, cells));
   }
@@ -104,7 +104,7 @@ namespace curvex::MeshGenerators
                                               {0, 6, 4, 7}, {0, 4, 5, 7}, {0, 5, 1, 7}};
       return kuhn;
     };
-    return MeshDescription(std::make_shared<internal::BoxSource<3>>(
+    return internal::MeshSource::describe(std::make_shared<internal::BoxSource<3>>(
         communicator, subdivisions, dealii::Point<3>(1, 1, 1),
         std::vector<std::string>{"left", "right", "front", "back", "bottom", "top"}, cells));
   }

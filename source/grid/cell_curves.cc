@@ -184,6 +184,8 @@ namespace curvex::internal
   {
     CellNodes<dim> result;
     result.degree = piece.degree;
+    if (piece.shifts.empty())
+      return result;
     for (unsigned int c = 0; c < piece.cells.size(); ++c)
     {
       const PieceCell &cell = piece.cells[c];

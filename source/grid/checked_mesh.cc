@@ -1,9 +1,9 @@
 #include <curvex/base/exceptions.h>
 
 #include <base/text.h>
-#include <geometry/true_boundary.h>
 #include <grid/checked_mesh.h>
 #include <grid/raw_cells.h>
+#include <grid/touching_faces.h>
 
 #include <algorithm>
 #include <numeric>
@@ -26,13 +26,14 @@ namespace curvex::internal
 
       CheckedMesh<dim> run()
       {
-        merge_repeated_cells();
         faces = sorted_faces(piece);
+        if (merge_repeated_cells())
+          faces = sorted_faces(piece);
         find_boundary();
-        look_for_slits();
 
         CheckedMesh<dim> result;
         tag_boundary(result.groups);
+        check_contacts();
         tag_materials(result.groups);
         std::vector<unsigned int> all(piece.cells.size());
         std::iota(all.begin(), all.end(), 0);
@@ -44,48 +45,42 @@ namespace curvex::internal
       }
 
     private:
-      /** MSH 2 lists a cell once for each of its groups. */
-      void merge_repeated_cells()
-      {
-        std::vector<std::pair<std::array<unsigned int, 4>, unsigned int>> keys;
-        keys.reserve(piece.cells.size());
-        for (const PieceCell &cell : piece.cells)
-        {
-          std::array<unsigned int, 4> key = cell.vertices;
-          std::fill(key.begin() + cell.n_vertices, key.end(), no_index);
-          std::sort(key.begin(), key.end());
-          keys.emplace_back(key, keys.size());
-        }
-        std::sort(keys.begin(), keys.end());
+      static constexpr const char *face_word = dim == 2 ? "edge" : "face";
 
-        std::size_t n_plain_copies = 0;
-        for (std::size_t first = 0, i = 1; i < keys.size(); ++i)
-          if (keys[i].first != keys[first].first)
-            first = i;
-          else
-          {
-            PieceCell &kept = piece.cells[keys[first].second], &copy = piece.cells[keys[i].second];
-            n_plain_copies += kept.material == copy.material;
-            kept.material = cells.tag_sets.unite(kept.material, copy.material);
-            copy.n_vertices = 0;
-          }
+      /** MSH 2 lists a cell once for each of its groups. Returns whether any cell has gone. */
+      bool merge_repeated_cells()
+      {
+        const auto are_same = [](const PieceCell &a, const PieceCell &b)
+        {
+          return a.n_vertices == b.n_vertices &&
+                 std::is_permutation(a.vertices.begin(), a.vertices.begin() + a.n_vertices,
+                                     b.vertices.begin());
+        };
+
+        // The copies of a cell are on the same side of each of its faces, and after the original.
+        std::size_t n_copies = 0, n_plain_copies = 0;
+        for (std::size_t first = 0, i = 1; i < faces.size(); ++i)
+        {
+          first = faces[i].has_vertices_of(faces[first]) ? first : i;
+          std::size_t j = first;
+          while (j < i && faces[j].side != faces[i].side)
+            ++j;
+          if (j == i)
+            continue;
+          PieceCell &kept = piece.cells[faces[j].cell], &copy = piece.cells[faces[i].cell];
+          if (copy.n_vertices == 0 || !are_same(kept, copy))
+            continue;
+          ++n_copies;
+          n_plain_copies += kept.material == copy.material;
+          kept.material = cells.tag_sets.unite(kept.material, copy.material);
+          copy.n_vertices = 0;
+        }
         piece.cells.erase(std::remove_if(piece.cells.begin(), piece.cells.end(),
                                          [](const PieceCell &cell)
                                          { return cell.n_vertices == 0; }),
                           piece.cells.end());
         add_notice("Cells that are listed twice count once", n_plain_copies);
-      }
-
-      /** Whether the cell lies on the positive side of its face with sorted vertices. */
-      bool side_of(const HalfFace &face) const
-      {
-        const PieceCell &cell = piece.cells[face.cell];
-        std::array<unsigned int, 4> simplex{face.vertices[0], face.vertices[1], face.vertices[2]};
-        simplex[dim] = *std::find_if(
-            cell.vertices.begin(), cell.vertices.end(),
-            [&](const unsigned int vertex)
-            { return std::count(face.vertices.begin(), face.vertices.end(), vertex) == 0; });
-        return piece.determinant(simplex) > 0;
+        return n_copies > 0;
       }
 
       /** Gives the boundary's faces the empty set of tags. */
@@ -93,16 +88,15 @@ namespace curvex::internal
       {
         const auto describe = [&](const std::size_t i)
         { return cells.describe(piece.cells[faces[i].cell]); };
-        const char *const face_word = dim == 2 ? "edge" : "face";
         for (std::size_t i = 2; i < faces.size(); ++i)
-          AssertThrow(faces[i].vertices != faces[i - 2].vertices,
+          AssertThrow(!faces[i].has_vertices_of(faces[i - 2]),
                       ExcInput(name, " is non-manifold: ", describe(i - 2), ", ", describe(i - 1),
                                " and ", describe(i), " share one ", face_word,
                                ". Look for parts that were meshed twice."));
         for (std::size_t i = 0; i < faces.size(); ++i)
-          if (i + 1 < faces.size() && faces[i].vertices == faces[i + 1].vertices)
+          if (i + 1 < faces.size() && faces[i].has_vertices_of(faces[i + 1]))
           {
-            AssertThrow(side_of(faces[i]) != side_of(faces[i + 1]),
+            AssertThrow(faces[i].side != faces[i + 1].side,
                         ExcInput(name, " is tangled: ", describe(i), " and ", describe(i + 1),
                                  " overlap, on the same side of their common ", face_word,
                                  ". Look for a misplaced node, or a hole that was also meshed."));
@@ -112,29 +106,46 @@ namespace curvex::internal
             piece.cells[faces[i].cell].faces[faces[i].face] = 0;
       }
 
-      /** Parts that were meant to be joined, and are not, change a solution without any error. */
-      void look_for_slits()
+      /**
+       * Where boundary faces touch, the solution may jump. That is meant on a slit, whose nodes are
+       * doubled or whose faces are tagged. Anywhere else it would be a wrong answer.
+       */
+      void check_contacts()
       {
-        std::vector<std::array<Point<dim>, dim>> boundary;
-        for (const HalfFace &face : faces)
-          if (piece.cells[face.cell].faces[face.face] != inner_face)
-          {
-            auto &corners = boundary.emplace_back();
-            for (unsigned int v = 0; v < dim; ++v)
-              corners[v] = piece.vertices[face.vertices[v]];
-            std::sort(corners.begin(), corners.end(), precedes<dim>);
-          }
-        std::sort(boundary.begin(), boundary.end(),
-                  [](const auto &a, const auto &b) {
-                    return std::lexicographical_compare(a.begin(), a.end(), b.begin(), b.end(),
-                                                        precedes<dim>);
-                  });
-        const auto twin = std::adjacent_find(boundary.begin(), boundary.end());
-        if (twin != boundary.end())
+        const auto id_of = [&](const HalfFace &face)
+        { return piece.cells[face.cell].faces[face.face]; };
+        std::vector<HalfFace> boundary;
+        std::copy_if(faces.begin(), faces.end(), std::back_inserter(boundary),
+                     [&](const HalfFace &face) { return id_of(face) != inner_face; });
+
+        const std::vector<Contact<dim>> contacts = find_contacts(piece, boundary);
+        const Contact<dim> *fault = nullptr;
+        for (const Contact<dim> &contact : contacts)
+          if (!contact.matches && (id_of(contact.faces[0]) == 0 || id_of(contact.faces[1]) == 0) &&
+              (fault == nullptr || fault->hanging_vertex == no_index))
+            fault = &contact;
+        if (fault != nullptr)
+          AssertThrow(
+              false, ExcInput(name, " is not conforming: ", describe_fault(*fault),
+                              ". Mesh the parts together, so that they share their nodes and faces "
+                              "(in Gmsh: Coherence or BooleanFragments). If a slit is meant, put "
+                              "both its sides in physical groups."));
+        if (!contacts.empty())
           cells.notices.push_back(
-              "Two boundary faces at " + to_text((*twin)[0]) +
-              " coincide but have nodes of their own, so the mesh has a slit there. If none is "
-              "meant, merge the nodes (in Gmsh: Coherence Mesh).");
+              "Two boundary faces at " + to_text(contacts[0].place) +
+              " touch but have nodes of their own, so the mesh has a slit there. If none is "
+              "meant, merge the nodes (in Gmsh: Coherence Mesh), or mesh the parts together.");
+      }
+
+      std::string describe_fault(const Contact<dim> &contact) const
+      {
+        const auto cell = [&](const unsigned int k)
+        { return cells.describe(piece.cells[contact.faces[k].cell]); };
+        if (contact.hanging_vertex == no_index)
+          return cell(0) + " and " + cell(1) + " touch at " + to_text(contact.place) +
+                 " without a common " + face_word;
+        return cells.describe_node(contact.hanging_vertex) + " is a hanging node, " +
+               (dim == 2 ? "inside an edge of " : "inside an edge or face of ") + cell(1);
       }
 
       /** The half face with the vertices of an element of the file, or null. */
@@ -142,14 +153,14 @@ namespace curvex::internal
       {
         if (block.n_vertices != dim)
           return nullptr;
-        HalfFace key{{no_index, no_index, no_index}, 0, 0};
+        HalfFace key;
         for (unsigned int v = 0; v < dim; ++v)
           key.vertices[v] = cells.node_index(block.nodes[e * block.n_nodes + v], block.numbers[e]);
-        std::sort(key.vertices.begin(), key.vertices.end());
+        key.sort_vertices<dim>();
         const auto face = std::lower_bound(faces.begin(), faces.end(), key,
                                            [](const HalfFace &a, const HalfFace &b)
                                            { return a.vertices < b.vertices; });
-        return face != faces.end() && face->vertices == key.vertices ? &*face : nullptr;
+        return face != faces.end() && face->has_vertices_of(key) ? &*face : nullptr;
       }
 
       void tag_boundary(PhysicalGroups &groups)

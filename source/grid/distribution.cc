@@ -1,8 +1,11 @@
+#include <deal.II/lac/dynamic_sparsity_pattern.h>
 #include <deal.II/lac/sparsity_pattern.h>
 #include <deal.II/lac/sparsity_tools.h>
 
 #include <base/collective.h>
+#include <grid/cell_order.h>
 #include <grid/distribution.h>
+#include <grid/half_faces.h>
 #include <grid/refinement.h>
 
 #include <algorithm>
@@ -17,29 +20,42 @@ namespace curvex::internal
     /** With fewer cells a rank, METIS has no room to work and complains on standard output. */
     constexpr unsigned int least_cells_for_metis = 8;
 
+    /** METIS's time grows with its graph, and the cut gains little from more nodes than these. */
+    constexpr std::size_t clumps_a_rank = 4000;
+
+    /** Partitions clumps of consecutive cells, which must therefore lie along a curve. */
     template <int dim>
     void choose_owners(MeshPiece<dim> &whole, const unsigned int n_ranks)
     {
-      const std::size_t n = whole.cells.size();
-      std::vector<unsigned int> owners(n);
-      for (std::size_t c = 0; c < n; ++c)
-        owners[c] = c * n_ranks / n;
+      const std::size_t n_cells = whole.cells.size(),
+                        n_clumps = std::min(n_cells, clumps_a_rank * n_ranks);
+      const auto clump_of = [&](const std::size_t cell) { return cell * n_clumps / n_cells; };
+      std::vector<unsigned int> owners(n_clumps);
+      for (std::size_t clump = 0; clump < n_clumps; ++clump)
+        owners[clump] = clump * n_ranks / n_clumps;
 
-      if (n >= least_cells_for_metis * n_ranks)
+      if (n_clumps >= least_cells_for_metis * n_ranks)
       {
         const std::vector<HalfFace> faces = sorted_faces(whole);
-        SparsityPattern neighbors(n, n, 5);
+        DynamicSparsityPattern neighbors(n_clumps);
         for (std::size_t i = 1; i < faces.size(); ++i)
-          if (faces[i].vertices == faces[i - 1].vertices)
-          {
-            neighbors.add(faces[i].cell, faces[i - 1].cell);
-            neighbors.add(faces[i - 1].cell, faces[i].cell);
-          }
-        neighbors.compress();
-        SparsityTools::partition(neighbors, n_ranks, owners, SparsityTools::Partitioner::metis);
+          if (faces[i].has_vertices_of(faces[i - 1]))
+            if (const std::size_t a = clump_of(faces[i].cell), b = clump_of(faces[i - 1].cell);
+                a != b)
+            {
+              neighbors.add(a, b);
+              neighbors.add(b, a);
+            }
+        SparsityPattern graph;
+        graph.copy_from(neighbors);
+        std::vector<unsigned int> weights(n_clumps);
+        for (std::size_t c = 0; c < n_cells; ++c)
+          ++weights[clump_of(c)];
+        SparsityTools::partition(graph, weights, n_ranks, owners,
+                                 SparsityTools::Partitioner::metis);
       }
-      for (std::size_t c = 0; c < n; ++c)
-        whole.cells[c].owner = owners[c];
+      for (std::size_t c = 0; c < n_cells; ++c)
+        whole.cells[c].owner = owners[clump_of(c)];
     }
 
     /** For each rank, the cells that share a vertex with one that it owns. */
@@ -125,7 +141,7 @@ namespace curvex::internal
       const std::vector<HalfFace> faces = sorted_faces(piece);
       for (std::size_t i = 0; i < faces.size(); ++i)
         for (const std::size_t j : {i - 1, i, i + 1})
-          if (j < faces.size() && faces[j].vertices == faces[i].vertices && chosen(faces[j]))
+          if (j < faces.size() && faces[j].has_vertices_of(faces[i]) && chosen(faces[j]))
             marks[faces[i].cell] |= 1U << faces[i].face;
       return marks;
     }
@@ -145,6 +161,7 @@ namespace curvex::internal
                  {
                    if (rank != 0)
                      return;
+                   sort_along_curve(whole, 0);
                    choose_owners(whole, n_ranks);
                    seen = cells_seen_by_ranks(whole, n_ranks);
                  });
@@ -173,7 +190,8 @@ namespace curvex::internal
                    for (unsigned int level = 0; level < refinements; ++level)
                    {
                      piece = refined(piece, shapes);
-                     piece.keep_cells_around(Utilities::MPI::this_mpi_process(communicator));
+                     if (Utilities::MPI::n_mpi_processes(communicator) > 1)
+                       piece.keep_cells_around(Utilities::MPI::this_mpi_process(communicator));
                    }
                  });
   }

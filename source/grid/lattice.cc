@@ -106,7 +106,8 @@ namespace curvex::internal
         piece.cells.reserve(n_cells);
         boxes.for_each([&](const Index &box) { add_box(box); });
         attach_shapes(piece, shapes);
-        piece.keep_cells_around(own.first_rank);
+        if (n_ranks > 1)
+          piece.keep_cells_around(own.first_rank);
         return std::move(piece);
       }
 
@@ -145,6 +146,9 @@ namespace curvex::internal
 
         const Index box = wrapped(unwrapped);
         const auto has_box = [&](const LatticeBlock<dim> &block) { return block.contains(box); };
+        bool is_outer = false;
+        for (unsigned int d = 0; d < dim; ++d)
+          is_outer = is_outer || box[d] == 0 || box[d] == lattice.n_boxes[d] - 1;
         PieceCell cell;
         cell.id = lattice.first_cell(box);
         cell.material = 1;
@@ -153,10 +157,9 @@ namespace curvex::internal
         {
           cell.n_vertices = corners.size();
           for (unsigned int v = 0; v < cell.n_vertices; ++v)
-          {
             cell.vertices[v] = vertices[corners[v]];
-            cell.faces[v] = side_at(box, corners, faces_of<dim>(cell)[v]);
-          }
+          for (unsigned int f = 0; f < cell.n_vertices && is_outer; ++f)
+            cell.faces[f] = side_at(box, corners, faces_of<dim>(cell)[f]);
           piece.cells.push_back(cell);
           ++cell.id;
         }

@@ -6,6 +6,7 @@
 
 #include <base/collective.h>
 #include <grid/cell_curves.h>
+#include <grid/cell_order.h>
 #include <grid/distribution.h>
 #include <grid/mesh_source.h>
 #include <grid/piece_triangulation.h>
@@ -29,10 +30,10 @@ namespace curvex
     AssertThrow(!at_random || (dim == 2 && description.n_quadrilaterals(refinements) == 0),
                 on_all_ranks(ExcInput("Random refinement needs a mesh of triangles alone.")));
     description.check_size(refinements);
-    description.check_size(refinements + at_random);
+    if (at_random)
+      description.check_size(refinements + 1);
 
-    const auto &source =
-        dynamic_cast<const internal::MeshSourceIn<dim> &>(description.get_source());
+    const auto &source = internal::source_in<dim>(description);
     const MPI_Comm communicator = source.communicator;
     shapes = source.shapes;
     for (const auto &[id, shape] : given_shapes)

@@ -46,7 +46,7 @@ namespace curvex
                                                          : internal::read_msh_file(path);
     };
     return MeshDescription(
-        internal::unstructured_source(read_file, "The mesh file '" + path + "'", communicator));
+        internal::unstructured_source(read_file, internal::mesh_file_title(path), communicator));
   }
 
   template <int dim>

@@ -6,6 +6,12 @@
 /** The readers of mesh files. They throw ExcInput, and do not communicate. */
 namespace curvex::internal
 {
+  /** How messages about a mesh file begin. */
+  inline std::string mesh_file_title(const std::string &path)
+  {
+    return "The mesh file '" + path + "'";
+  }
+
   /** Gmsh's MSH format, versions 2 and 4, text or binary. */
   RawMesh read_msh_file(const std::string &path);
 

@@ -1,11 +1,34 @@
 #include <grid/mesh_piece.h>
 
 #include <algorithm>
-#include <numeric>
 #include <unordered_map>
 
 namespace curvex::internal
 {
+  namespace
+  {
+    class VertexSet
+    {
+    public:
+      explicit VertexSet(const std::size_t n_vertices) : is_member(n_vertices) {}
+
+      void add(const PieceCell &cell)
+      {
+        for (unsigned int v = 0; v < cell.n_vertices; ++v)
+          is_member[cell.vertices[v]] = 1;
+      }
+
+      bool meets(const PieceCell &cell) const
+      {
+        return std::any_of(cell.vertices.begin(), cell.vertices.begin() + cell.n_vertices,
+                           [&](const unsigned int vertex) { return is_member[vertex] != 0; });
+      }
+
+    private:
+      std::vector<unsigned char> is_member;
+    };
+  } // namespace
+
   template <int dim>
   MeshPiece<dim> MeshPiece<dim>::subset(const std::vector<unsigned int> &indices) const
   {
@@ -47,15 +70,13 @@ namespace curvex::internal
   std::vector<unsigned int>
   MeshPiece<dim>::cells_around(const std::vector<unsigned int> &indices) const
   {
-    std::vector<bool> touched(vertices.size());
+    VertexSet touched(vertices.size());
     for (const unsigned int c : indices)
-      for (unsigned int v = 0; v < cells[c].n_vertices; ++v)
-        touched[cells[c].vertices[v]] = true;
+      touched.add(cells[c]);
 
     std::vector<unsigned int> around;
     for (unsigned int c = 0; c < cells.size(); ++c)
-      if (std::any_of(cells[c].vertices.begin(), cells[c].vertices.begin() + cells[c].n_vertices,
-                      [&](const unsigned int vertex) { return touched[vertex]; }))
+      if (touched.meets(cells[c]))
         around.push_back(c);
     return around;
   }
@@ -63,23 +84,21 @@ namespace curvex::internal
   template <int dim>
   void MeshPiece<dim>::keep_cells_around(const unsigned int rank)
   {
-    std::vector<unsigned int> kept;
-    for (unsigned int c = 0; c < cells.size(); ++c)
-      if (cells[c].owner == rank)
-        kept.push_back(c);
-    if (kept.size() == cells.size())
-      return;
-    kept = cells_around(kept);
-    for (unsigned int c = 0; c < kept.size(); ++c)
-      cells[c] = cells[kept[c]];
-    cells.resize(kept.size());
+    VertexSet touched(vertices.size());
+    for (const PieceCell &cell : cells)
+      if (cell.owner == rank)
+        touched.add(cell);
+    cells.erase(std::remove_if(cells.begin(), cells.end(),
+                               [&](const PieceCell &cell) { return !touched.meets(cell); }),
+                cells.end());
   }
 
   template <int dim>
   void MeshPiece<dim>::forget_curves()
   {
-    for (PieceCell &cell : cells)
-      cell.curve = no_index;
+    if (!curves.empty())
+      for (PieceCell &cell : cells)
+        cell.curve = no_index;
     curves = std::vector<CellCurve<dim>>();
     shifts = std::vector<NodeShift<dim>>();
     degree = 1;
@@ -151,40 +170,6 @@ namespace curvex::internal
     return sum / double(cell.n_vertices);
   }
 
-  template <int dim>
-  std::vector<HalfFace> sorted_faces(const MeshPiece<dim> &piece)
-  {
-    const auto for_all_faces = [&](const auto &visit)
-    {
-      for (unsigned int c = 0; c < piece.cells.size(); ++c)
-      {
-        const Entities &faces = faces_of<dim>(piece.cells[c]);
-        for (unsigned int f = 0; f < faces.size(); ++f)
-        {
-          HalfFace face{{no_index, no_index, no_index}, c, f};
-          for (unsigned int v = 0; v < dim; ++v)
-            face.vertices[v] = piece.cells[c].vertices[faces[f][v]];
-          std::sort(face.vertices.begin(), face.vertices.end());
-          visit(face);
-        }
-      }
-    };
-
-    // A counting sort by the first vertex leaves short runs to sort by the others.
-    std::vector<std::size_t> next(piece.vertices.size() + 1);
-    for_all_faces([&](const HalfFace &face) { ++next[face.vertices[0] + 1]; });
-    std::partial_sum(next.begin(), next.end(), next.begin());
-    std::vector<HalfFace> faces(next.back());
-    for_all_faces([&](const HalfFace &face) { faces[next[face.vertices[0]]++] = face; });
-    for (std::size_t v = 0; v < piece.vertices.size(); ++v)
-      std::sort(faces.begin() + (v == 0 ? 0 : next[v - 1]), faces.begin() + next[v],
-                [](const HalfFace &a, const HalfFace &b)
-                { return std::tie(a.vertices, a.cell) < std::tie(b.vertices, b.cell); });
-    return faces;
-  }
-
   template struct MeshPiece<2>;
   template struct MeshPiece<3>;
-  template std::vector<HalfFace> sorted_faces(const MeshPiece<2> &);
-  template std::vector<HalfFace> sorted_faces(const MeshPiece<3> &);
 } // namespace curvex::internal

@@ -127,18 +127,6 @@ namespace curvex::internal
   {
     return entities<dim>(shape_of<dim>(cell.n_vertices))[1];
   }
-
-  /** One cell's side of a face. */
-  struct HalfFace
-  {
-    /** Ascending; in 2D the last is no_index. */
-    std::array<unsigned int, 3> vertices;
-    unsigned int cell, face;
-  };
-
-  /** All cells' faces, sorted by their vertices, so that the sides of one face are adjacent. */
-  template <int dim>
-  std::vector<HalfFace> sorted_faces(const MeshPiece<dim> &piece);
 } // namespace curvex::internal
 
 #endif

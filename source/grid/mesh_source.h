@@ -13,6 +13,14 @@ namespace curvex::internal
   /** What stands behind a MeshDescription. The members are the same on all ranks. */
   struct MeshSource
   {
+    /** The ways from a source to a description, and back. */
+    static MeshDescription describe(std::shared_ptr<const MeshSource> source)
+    {
+      return MeshDescription(std::move(source));
+    }
+
+    static const MeshSource &of(const MeshDescription &description) { return *description.source; }
+
     virtual ~MeshSource() = default;
 
     virtual double n_simplices(unsigned int refinements) const = 0;
@@ -42,6 +50,12 @@ namespace curvex::internal
 
     BoundaryShapes<dim> shapes;
   };
+
+  template <int dim>
+  const MeshSourceIn<dim> &source_in(const MeshDescription &description)
+  {
+    return dynamic_cast<const MeshSourceIn<dim> &>(MeshSource::of(description));
+  }
 
   /**
    * Collective. The source of the mesh that @p make returns on rank 0: a MeshSourceIn its

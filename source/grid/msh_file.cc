@@ -60,27 +60,38 @@ namespace curvex::internal
       return bytes;
     }
 
-    /** Without blank lines, and without blanks at the ends of lines. */
-    std::string tidy_lines(std::string text)
+    /** Whether decode_text() has nothing to do. */
+    bool is_plain_ascii(const std::string &text)
     {
-      std::size_t end = 0;
-      for (const char c : text)
-      {
-        while (c == '\n' && end > 0 && text[end - 1] == ' ')
-          --end;
-        const bool blank = c == '\n' || c == ' ' || c == '\t';
-        if (!blank || (end > 0 && text[end - 1] != '\n'))
-          text[end++] = c == '\t' ? ' ' : c;
-      }
-      text.resize(end);
-      return text;
+      bool plain = true;
+      for (const unsigned char c : text)
+        plain &= (c >= ' ' && c <= '~') || c == '\n';
+      return plain;
     }
 
+    /** Without tabs, blank lines, and blanks at the ends of lines. */
+    std::string tidy_lines(std::string text)
+    {
+      std::replace(text.begin() + std::min(text.find('\t'), text.size()), text.end(), '\t', ' ');
+      text += '\n';
+      std::size_t size = 0;
+      for (std::size_t first = 0; (first = text.find_first_not_of(" \n", first)) < text.size();)
+      {
+        const std::size_t end = text.find('\n', first),
+                          length = text.find_last_not_of(' ', end - 1) + 1 - first;
+        std::memmove(&text[size], &text[first], length);
+        size += length;
+        text[size++] = '\n';
+        first = end + 1;
+      }
+      text.resize(size);
+      return text;
+    }
   } // namespace
 
   RawMesh read_msh_file(const std::string &path)
   {
-    const std::string name = "The mesh file '" + path + "'";
+    const std::string name = mesh_file_title(path);
     std::string content = bytes_of_file(path, name);
     const auto not_msh = [&](const std::string &what)
     {
@@ -96,12 +107,17 @@ namespace curvex::internal
       std::string head = content.substr(0, 1 << 16);
       head.erase(std::remove(head.begin(), head.end(), '\0'), head.end());
       AssertThrow(msh_format(head).version != 0, not_msh(no_format));
-      content = tidy_lines(decode_text(content, name));
+      if (!is_plain_ascii(content))
+        content = decode_text(content, name);
+      content = tidy_lines(std::move(content));
     }
     const MshFormat format = msh_format(content);
     AssertThrow(format.version != 0, not_msh(no_format));
     AssertThrow(format.version >= 2 && format.version < 5 && int(format.version) != 3,
                 not_msh(" has version " + number_to_text(format.version)));
+    AssertThrow(!format.binary || format.version != 4,
+                ExcInput(name, " is binary MSH 4.0, which Gmsh no longer reads. Save it as text, "
+                               "or as MSH 4.1."));
 
     const PrivateFolder folder;
     const std::string copy = folder.path + "/mesh.msh";

@@ -43,8 +43,13 @@ namespace curvex::internal
     void check_numbers(const MshSection &section, const std::string &name)
     {
       const std::string_view body = section.body;
-      const std::size_t odd = body.find_first_not_of("0123456789 \n.-+eE");
-      if (odd == std::string::npos)
+      const auto belongs = [](const char c)
+      {
+        return (c >= '0' && c <= '9') || c == ' ' || c == '\n' || c == '.' || c == '-' ||
+               c == '+' || c == 'e' || c == 'E';
+      };
+      const std::size_t odd = std::find_if_not(body.begin(), body.end(), belongs) - body.begin();
+      if (odd == body.size())
         return;
       const std::size_t start = body.find_last_of(" \n", odd) + 1;
       const std::size_t length = std::min<std::size_t>(body.find_first_of(" \n", odd) - start, 40);

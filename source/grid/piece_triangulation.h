@@ -7,14 +7,19 @@
 
 namespace curvex::internal
 {
-  /** Puts the cells of @p rank first, along Morton's space-filling curve, and then the ghosts. */
-  template <int dim>
-  void sort_along_curve(MeshPiece<dim> &piece, unsigned int rank);
+  /** Who finds the lines, faces and neighbours of a triangulation. */
+  enum class Creation
+  {
+    /** create_directly(), if it knows this version of deal.II, and else deal.II. */
+    fastest,
+    by_deal_ii
+  };
 
   /** Collective. A fully distributed triangulation whose active cell i is the piece's cell i. */
   template <int dim>
-  std::unique_ptr<dealii::parallel::TriangulationBase<dim>> triangulation_of(MeshPiece<dim> piece,
-                                                                             MPI_Comm communicator);
+  std::unique_ptr<dealii::parallel::TriangulationBase<dim>>
+  triangulation_of(MeshPiece<dim> piece, MPI_Comm communicator,
+                   Creation creation = Creation::fastest);
 } // namespace curvex::internal
 
 #endif

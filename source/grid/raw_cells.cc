@@ -55,6 +55,8 @@ namespace curvex::internal
     for (const RawBlock &block : raw.blocks)
       if (block.dimension == dim)
         add_cells(block);
+    if (piece.degree > 1)
+      check_high_order_nodes();
     if (piece.shifts.empty())
       piece.degree = 1;
   }
@@ -76,6 +78,13 @@ namespace curvex::internal
   std::string RawCells<dim>::describe(const PieceCell &cell) const
   {
     return "element " + std::to_string(cell.id) + " near " + to_text(piece.center(cell));
+  }
+
+  template <int dim>
+  std::string RawCells<dim>::describe_node(const unsigned int index) const
+  {
+    return "node " + std::to_string(raw.node_numbers[index]) + " at " +
+           to_text(piece.vertices[index]);
   }
 
   template <int dim>
@@ -216,6 +225,18 @@ namespace curvex::internal
     if (cell.curve != no_index)
       std::swap(piece.curves[cell.curve].unit_vertices[1],
                 piece.curves[cell.curve].unit_vertices[2]);
+  }
+
+  template <int dim>
+  void RawCells<dim>::check_high_order_nodes() const
+  {
+    for (const PieceCell &cell : piece.cells)
+      for (unsigned int v = 0; v < cell.n_vertices; ++v)
+        AssertThrow(!node_shifts[cell.vertices[v]],
+                    ExcInput(name, " is not conforming: ", describe_node(cell.vertices[v]),
+                             " is a hanging node. It is a vertex of ", describe(cell),
+                             ", and also a high-order node. Mesh again, so that neighbours share "
+                             "whole faces."));
   }
 
   template class RawCells<2>;

@@ -22,6 +22,9 @@ namespace curvex::internal
     /** "element 7 near (x, y)", for messages. */
     std::string describe(const PieceCell &cell) const;
 
+    /** "node 7 at (x, y)". */
+    std::string describe_node(unsigned int index) const;
+
     /**
      * Its vertices are all of the file's nodes. A cell's id is its number in the file, and its
      * material is the number of its set of tags.
@@ -37,6 +40,7 @@ namespace curvex::internal
     void add_cells(const RawBlock &block);
     void add_curve(const RawBlock &block, const std::size_t *nodes, PieceCell &cell);
     void orient(PieceCell &cell);
+    void check_high_order_nodes() const;
 
     const RawMesh &raw;
     const std::string &name;

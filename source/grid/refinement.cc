@@ -2,6 +2,7 @@
 
 #include <base/text.h>
 #include <grid/cell_curves.h>
+#include <grid/pair_table.h>
 #include <grid/refinement.h>
 
 #include <algorithm>
@@ -58,7 +59,7 @@ namespace curvex::internal
     {
     public:
       Refiner(const MeshPiece<dim> &coarse, const BoundaryShapes<dim> &shapes)
-          : coarse(coarse), shapes(shapes), first_edge(coarse.vertices.size(), no_index)
+          : coarse(coarse), shapes(shapes), midpoints(coarse.vertices.size())
       {
         fine.vertices = coarse.vertices;
         fine.shifts = coarse.shifts;
@@ -137,14 +138,10 @@ namespace curvex::internal
       unsigned int edge_vertex(const PieceCell &cell, const unsigned int e)
       {
         const std::vector<unsigned int> &ends = edges_of<dim>(cell)[e];
-        const auto [low, high] = std::minmax(cell.vertices[ends[0]], cell.vertices[ends[1]]);
-        for (unsigned int i = first_edge[low]; i != no_index; i = cut_edges[i].next)
-          if (cut_edges[i].high == high)
-            return cut_edges[i].middle;
-        const unsigned int middle = fine.vertices.size();
-        fine.vertices.push_back(edge_point(cell, e));
-        cut_edges.push_back({high, middle, first_edge[low]});
-        first_edge[low] = cut_edges.size() - 1;
+        const unsigned int middle = midpoints.find_or_add(
+            cell.vertices[ends[0]], cell.vertices[ends[1]], fine.vertices.size());
+        if (middle == fine.vertices.size())
+          fine.vertices.push_back(edge_point(cell, e));
         return middle;
       }
 
@@ -250,13 +247,8 @@ namespace curvex::internal
       const MeshPiece<dim> &coarse;
       const BoundaryShapes<dim> &shapes;
 
-      /** The edges cut so far, in one linked list for each lower vertex. */
-      struct CutEdge
-      {
-        unsigned int high, middle, next;
-      };
-      std::vector<CutEdge> cut_edges;
-      std::vector<unsigned int> first_edge;
+      /** The new vertex of each edge that has been cut. */
+      PairTable midpoints;
 
       /** The vertices of the current cell's children, by mask. */
       std::array<unsigned int, 16> vertex_of{};

@@ -52,6 +52,6 @@ namespace curvex::MeshGenerators
         [&] { return triangulated_star(boundary_nodes); }, "The star's mesh", communicator);
     dynamic_cast<internal::MeshSourceIn<2> &>(*source).shapes[1] =
         std::make_shared<ParametricCurve>(star_curve, 0, 2 * dealii::numbers::PI);
-    return MeshDescription(source);
+    return internal::MeshSource::describe(source);
   }
 } // namespace curvex::MeshGenerators

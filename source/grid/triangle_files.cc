@@ -19,7 +19,7 @@ namespace curvex::internal
     {
     public:
       explicit TriangleFile(const std::string &path)
-          : name("The mesh file '" + path + "'"),
+          : name(mesh_file_title(path)),
             text(plain_signs(read_text_file(path, "mesh file", std::size_t(1) << 36)))
       {
         AssertThrow(!text.empty(), ExcInput(name, " is empty."));

@@ -9,6 +9,22 @@
 #include <boost/serialization/string.hpp>
 #include <boost/serialization/vector.hpp>
 
+namespace curvex
+{
+  /** For MPI::broadcast(). */
+  template <typename Archive>
+  void serialize(Archive &archive, PhysicalGroup &group, const unsigned int /*version*/)
+  {
+    archive &group.tag &group.name &group.ids &group.has_interior_faces;
+  }
+
+  template <typename Archive>
+  void serialize(Archive &archive, PhysicalGroups &groups, const unsigned int /*version*/)
+  {
+    archive &groups.boundaries &groups.materials &groups.all_boundary_ids &groups.all_material_ids;
+  }
+} // namespace curvex
+
 namespace curvex::internal
 {
   using namespace dealii;

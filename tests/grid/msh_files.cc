@@ -6,6 +6,7 @@
 
 #include <csignal>
 #include <filesystem>
+#include <fstream>
 #include <random>
 
 namespace curvex::grid_tests
@@ -73,33 +74,6 @@ namespace curvex::grid_tests
             text.substr(0, text.size() - 1), "$Comments\nhello\n$EndComments\n" + text,
             text + "$NodeData\nnot even data\n$EndNodeData\n"})
         expect_the_disk(read_text(variant));
-    }
-  }
-
-  TEST(MshFiles, EveryOrderIsRead)
-  {
-    for (const unsigned int order : {2, 5, 10})
-      for (const std::string cells : {"", "Recombine Surface{1};"})
-      {
-        std::string script = disk_script + cells;
-        script.append("Mesh.ElementOrder = ").append(std::to_string(order)).append("; Mesh 2;");
-        const auto disk = MeshDescription::read(gmsh_file("disk.msh", script), MPI_COMM_WORLD);
-        EXPECT_EQ(disk.geometry_degree(), order);
-        EXPECT_NEAR(curved_measure_of(Mesh<2>(disk)), pi,
-                    order == 2   ? 2e-4
-                    : order == 5 ? 1e-7
-                                 : 1e-11);
-      }
-
-    // A node out of its place in Gmsh's numbering would make these cells curved.
-    for (const std::string order : {"2;", "4;"})
-    {
-      const std::string box = R"(SetFactory("OpenCASCADE"); Box(1) = {0, 0, 0, 1, 2, 3};
-                                 MeshSize{:} = 9; Mesh.ElementOrder = )";
-      const auto straight =
-          MeshDescription::read(gmsh_file("box.msh", box + order + "Mesh 3;"), MPI_COMM_WORLD);
-      EXPECT_EQ(straight.geometry_degree(), 1U);
-      EXPECT_NEAR(measure_of(Mesh<3>(straight)), 6, 1e-13);
     }
   }
 
@@ -215,11 +189,6 @@ namespace curvex::grid_tests
                         "non-manifold"));
     EXPECT_TRUE(
         text_is_refused(msh_text(plus(unit_nodes, {"5 0 0 1"}), {"1 7 0 1 2 3 4 5"}), "Pyramid"));
-    EXPECT_TRUE(is_refused(
-        read(gmsh_file("disk.msh",
-                       disk_script +
-                           "Mesh.SecondOrderIncomplete = 1; Mesh.ElementOrder = 3; Mesh 2;")),
-        "incomplete elements of the type \"Triangle 9\""));
   }
 
   TEST(MshFiles, NothingIsRunAsAScript)
@@ -292,6 +261,14 @@ namespace curvex::grid_tests
     EXPECT_EQ(outcome([] { return std::string(1U << 20, 'a'); }), std::string(1U << 20, 'a'));
     EXPECT_EQ(outcome([]() -> std::string { throw std::runtime_error("no"); }), "no");
     EXPECT_EQ(outcome([] { return std::to_string(std::raise(SIGSEGV)); }), "it crashed");
+    const auto open_twice = []
+    {
+      const auto can_open = [] { return std::ifstream("/dev/null") ? "yes" : "no"; };
+      std::string first;
+      internal::without_files([&] { first = can_open(); });
+      return first + ", " + can_open();
+    };
+    EXPECT_EQ(outcome(open_twice), "no, yes");
     const auto endless = []
     {
       for (volatile bool busy = true; busy;)

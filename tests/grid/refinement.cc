@@ -20,8 +20,7 @@ namespace curvex::grid_tests
     double least_quality(const MeshDescription &description, const unsigned int refinements,
                          const BoundaryShapes<3> &shapes = {})
     {
-      const auto piece = dynamic_cast<const internal::MeshSourceIn<3> &>(description.get_source())
-                             .make_piece(refinements, shapes);
+      const auto piece = internal::source_in<3>(description).make_piece(refinements, shapes);
       double least = 1;
       for (const internal::PieceCell &cell : piece.cells)
         least = std::min(least, piece.determinant(cell.vertices) / 6 /

@@ -60,8 +60,6 @@ namespace curvex
     MeshDescription(const PlainMesh<dim> &mesh, MPI_Comm communicator,
                     const BoundaryShapes<dim> &shapes = {});
 
-    explicit MeshDescription(std::shared_ptr<const internal::MeshSource> source);
-
     /** 2 or 3. */
     unsigned int dimension() const;
 
@@ -82,9 +80,11 @@ namespace curvex
     /** Throws ExcInput if the mesh, refined so often, is more than deal.II's indices can count. */
     void check_size(unsigned int refinements) const;
 
-    const internal::MeshSource &get_source() const { return *source; }
-
   private:
+    friend struct internal::MeshSource;
+
+    explicit MeshDescription(std::shared_ptr<const internal::MeshSource> source);
+
     std::shared_ptr<const internal::MeshSource> source;
   };
 } // namespace curvex

@@ -18,12 +18,6 @@ namespace curvex
     std::vector<unsigned int> ids;
     /** Whether some of its faces lie between two cells. These faces get no id. */
     bool has_interior_faces = false;
-
-    template <typename Archive>
-    void serialize(Archive &archive, const unsigned int /*version*/)
-    {
-      archive &tag &name &ids &has_interior_faces;
-    }
   };
 
   /**
@@ -57,12 +51,6 @@ namespace curvex
     /** Every id that the mesh has, ascending. 0 is among them if something is untagged. */
     std::vector<dealii::types::boundary_id> all_boundary_ids;
     std::vector<dealii::types::material_id> all_material_ids;
-
-    template <typename Archive>
-    void serialize(Archive &archive, const unsigned int /*version*/)
-    {
-      archive &boundaries &materials &all_boundary_ids &all_material_ids;
-    }
   };
 } // namespace curvex
 

@@ -120,4 +120,14 @@ namespace curvex::internal
       throw ChildFailure(message);
     return message;
   }
+
+  void without_files(const std::function<void()> &work)
+  {
+    rlimit before{};
+    const bool is_known = getrlimit(RLIMIT_NOFILE, &before) == 0;
+    lower_limit(RLIMIT_NOFILE, 0);
+    work();
+    if (is_known)
+      setrlimit(RLIMIT_NOFILE, &before);
+  }
 } // namespace curvex::internal

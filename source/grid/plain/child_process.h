@@ -22,6 +22,9 @@ namespace curvex::internal
    */
   std::string run_in_child(const std::function<std::string()> &work, std::size_t seconds,
                            std::size_t bytes);
+
+  /** For a child alone, since it holds for all threads: runs @p work, which can open no file. */
+  void without_files(const std::function<void()> &work);
 } // namespace curvex::internal
 
 #endif

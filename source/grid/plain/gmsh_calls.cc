@@ -5,7 +5,6 @@
 
 #include <algorithm>
 #include <clocale>
-#include <cstring>
 #include <filesystem>
 #include <string_view>
 
@@ -142,7 +141,8 @@ namespace curvex::internal
     {
       const auto work = [&]
       {
-        gmsh::initialize(0, nullptr, false);
+        // Gmsh's window toolkit would rewrite its preferences on the disk, and wait for that.
+        without_files([] { gmsh::initialize(0, nullptr, false); });
         std::setlocale(LC_ALL, "C");
         gmsh::clear();
         gmsh::option::setNumber("General.Terminal", 0);
@@ -216,6 +216,17 @@ namespace curvex::internal
       }
       const int surface = geo::addPlaneSurface({geo::addCurveLoop(sides)});
       geo::synchronize();
+
+      // Given their elements, Gmsh leaves the sides alone. It would take long to measure them.
+      gmsh::option::setNumber("Mesh.MeshOnlyEmpty", 1);
+      constexpr int line_type = 1;
+      for (int i = 0; i < n; ++i)
+        gmsh::model::mesh::addNodes(0, i + 1, {std::size_t(i + 1)},
+                                    {corners[i][0], corners[i][1], 0});
+      for (int i = 0; i < n; ++i)
+        gmsh::model::mesh::addElementsByType(sides[i], line_type, {},
+                                             {std::size_t(i + 1), std::size_t((i + 1) % n + 1)});
+
       gmsh::model::addPhysicalGroup(1, sides, 1);
       gmsh::model::addPhysicalGroup(2, {surface}, 1);
       gmsh::option::setNumber("Mesh.Algorithm", 6);
