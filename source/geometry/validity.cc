@@ -4,6 +4,7 @@
 #include <polynomials/node_families.h>
 
 #include <mutex>
+#include <numeric>
 
 namespace curvex::internal
 {
@@ -109,30 +110,72 @@ namespace curvex::internal
       }
     }
 
-    /**
-     * Whether |J(x) A^-1 - I| < 1 throughout the cell, for the mean A of the Jacobian J, whose rows
-     * are given. Then no chord of the convex reference cell is mapped to zero.
-     */
+    /** How far J(x) A^-1 = I + E(x) strays from I in a cell, for the Jacobian J and its mean A. */
     template <int dim>
-    bool is_nearly_affine(const std::array<Displacements<dim>, dim> &derivatives)
+    class Deviation
     {
-      Tensor<2, dim> mean;
-      for (unsigned int d = 0; d < dim; ++d)
-        for (const Tensor<1, dim> &coefficient : derivatives[d])
-          mean[d] += coefficient / static_cast<double>(derivatives[d].size());
-      if (!(determinant(mean) > 0))
-        return false;
-      const Tensor<2, dim> inverse = invert(mean);
-      double sum = 0;
-      for (unsigned int d = 0; d < dim; ++d)
+    public:
+      /** From the coefficients of the rows of J, each of which may be off by @p error. */
+      Deviation(const CellShape shape, const std::array<Displacements<dim>, dim> &rows,
+                const double error)
       {
-        double largest = 0;
-        for (const Tensor<1, dim> &coefficient : derivatives[d])
-          largest = std::max(largest, ((coefficient - mean[d]) * inverse).norm_square());
-        sum += largest;
+        const unsigned int n = rows[0].size();
+        Tensor<2, dim> mean;
+        for (unsigned int d = 0; d < dim; ++d)
+          mean[d] = std::accumulate(rows[d].begin(), rows[d].end(), Tensor<1, dim>()) / double(n);
+        if (!(determinant(mean) > 0))
+          return;
+        const Tensor<2, dim> inverse = invert(mean);
+
+        // The rows share one basis on a simplex only. Elsewhere each is bounded by itself.
+        const unsigned int n_together = shape == CellShape::simplex ? dim : 1;
+        double square = 0;
+        for (unsigned int first = 0; first < dim; first += n_together)
+        {
+          double largest = 0, low = 0, high = 0;
+          for (unsigned int i = 0; i < n; ++i)
+          {
+            double sum = 0, trace = 0;
+            for (unsigned int d = first; d < first + n_together; ++d)
+            {
+              Tensor<1, dim> row = rows[d][i] * inverse;
+              row[d] -= 1;
+              sum += row.norm_square();
+              trace += row[d];
+            }
+            largest = std::max(largest, sum);
+            low = std::min(low, trace);
+            high = std::max(high, trace);
+          }
+          square += largest;
+          least_trace += low;
+          greatest_trace += high;
+        }
+        const double slack = dim * error * inverse.norm();
+        norm = std::sqrt(square) + slack;
+        least_trace -= slack;
+        greatest_trace += slack;
       }
-      return sum < 0.99;
-    }
+
+      /** If |E| < 1 throughout, no chord of the convex reference cell is mapped to zero. */
+      bool proves_one_to_one() const { return norm < 0.995; }
+
+      /**
+       * A lower bound on min det J / max det J, or -1. It is sharp to second order in E, since
+       * det (I + E) - 1 - trace E is at most |E|^2 / 2 in 2D, and |E|^2 + |E|^3 / 5 in 3D.
+       */
+      double ratio() const
+      {
+        const double rest = norm * norm * (dim == 2 ? 0.5 : 1 + norm / 5);
+        return proves_one_to_one() && 1 + least_trace > rest
+                   ? (1 + least_trace - rest) / (1 + greatest_trace + rest)
+                   : -1;
+      }
+
+    private:
+      /** Bounds on the Frobenius norm and the trace of E. */
+      double norm = 1, least_trace = 0, greatest_trace = 0;
+    };
 
     /** The tables that examine_cell() needs for one basis. */
     template <int dim>
@@ -153,6 +196,15 @@ namespace curvex::internal
           to_bernstein.push_back(map_space.values(node));
         to_bernstein = long_inverse(std::move(to_bernstein));
 
+        // A sum of n products is off by at most n eps times that of their absolute values, and a
+        // derivative's coefficient is the degree times the difference of two such sums.
+        rounded_to_bernstein.reinit(full.size(), full.size());
+        for (unsigned int i = 0; i < full.size(); ++i)
+          std::copy(to_bernstein[i].begin(), to_bernstein[i].end(), &rounded_to_bernstein(i, 0));
+        derivative_rounding = 2 * basis.full_degree * full.size() *
+                              std::numeric_limits<double>::epsilon() *
+                              rounded_to_bernstein.linfty_norm();
+
         for (unsigned int d = 0; d < dim; ++d)
         {
           derivative_spaces.push_back(map_space.derivative_space(d));
@@ -165,17 +217,30 @@ namespace curvex::internal
       Validity examine(const Points<dim> &nodes, const double enough) const
       {
         AssertDimension(nodes.size(), basis.size());
-        const Displacements<dim> map = bernstein_form(nodes);
-        if (!std::isfinite(map[map.size() / 2].norm_square()))
-          return {-1, false};
-        std::array<Displacements<dim>, dim> derivatives;
-        for (unsigned int d = 0; d < dim; ++d)
-          derivatives[d] = derivative_spaces[d].derivative(map_space, map, d);
+        Displacements<dim> offsets(nodes.size());
+        for (unsigned int i = 0; i < nodes.size(); ++i)
+          offsets[i] = nodes[i] - nodes[0];
+        if (!to_full.empty())
+          offsets = apply_matrix(to_full, offsets);
+        double extent = 0;
+        for (const Tensor<1, dim> &offset : offsets)
+        {
+          if (!std::isfinite(offset.norm_square()))
+            return {-1, false};
+          extent = std::max(extent, offset.norm_square());
+        }
+
+        // Most cells of a fine mesh are nearly affine, which double precision suffices to show.
+        const Deviation<dim> deviation(basis.shape,
+                                       derivatives_of(apply_matrix(rounded_to_bernstein, offsets)),
+                                       derivative_rounding * std::sqrt(extent));
+        if (deviation.ratio() >= enough)
+          return {deviation.ratio(), false};
 
         Validity result;
-        result.ratio = bound_ratio(product_spaces.back(), determinant_of(derivatives), enough);
-        result.crosses =
-            result.is_valid() && !is_nearly_affine<dim>(derivatives) && facets.cross(nodes);
+        const std::vector<double> det = determinant_of(derivatives_of(bernstein_form(offsets)));
+        result.ratio = std::max(deviation.ratio(), bound_ratio(product_spaces.back(), det, enough));
+        result.crosses = result.is_valid() && !deviation.proves_one_to_one() && facets.cross(nodes);
         return result;
       }
 
@@ -187,14 +252,17 @@ namespace curvex::internal
         return degrees;
       }
 
-      /** The coefficients of the map minus its first vertex. */
-      Displacements<dim> bernstein_form(const Points<dim> &nodes) const
+      std::array<Displacements<dim>, dim> derivatives_of(const Displacements<dim> &map) const
       {
-        Displacements<dim> offsets(nodes.size());
-        for (unsigned int i = 0; i < nodes.size(); ++i)
-          offsets[i] = nodes[i] - nodes[0];
-        if (!to_full.empty())
-          offsets = apply_matrix(to_full, offsets);
+        std::array<Displacements<dim>, dim> rows;
+        for (unsigned int d = 0; d < dim; ++d)
+          rows[d] = derivative_spaces[d].derivative(map_space, map, d);
+        return rows;
+      }
+
+      /** The coefficients of the polynomial with these nodal values, in extended precision. */
+      Displacements<dim> bernstein_form(const Displacements<dim> &offsets) const
+      {
         Displacements<dim> result(offsets.size());
         for (unsigned int i = 0; i < offsets.size(); ++i)
           for (unsigned int d = 0; d < dim; ++d)
@@ -229,6 +297,9 @@ namespace curvex::internal
       /** For a space with bubbles: to the nodes of all polynomials of its full degree. */
       FullMatrix<double> to_full;
       LongMatrix to_bernstein;
+      FullMatrix<double> rounded_to_bernstein;
+      /** Bounds the rounding of the derivatives that it gives, for nodal values of size 1. */
+      double derivative_rounding;
       std::vector<BernsteinSpace<dim>> derivative_spaces;
       /** Entry d holds the products of the derivatives in directions 0 to d. */
       std::vector<BernsteinSpace<dim>> product_spaces;

@@ -29,9 +29,11 @@ namespace curvex::internal
    * Jacobian determinant is one-to-one if it is so on the boundary; the determinant alone does not
    * suffice (Korotov and Krizek).
    *
-   * The determinant is expanded in Bernstein polynomials, and the cell is cut where the extreme
-   * coefficients lie until both bounds are within 1% of values that the determinant takes, or until
-   * the ratio is shown to be @p enough. Stopping early only ever lowers a positive ratio.
+   * A nearly affine map is bounded by its distance from its mean, if that shows a ratio of
+   * @p enough. Otherwise the determinant is expanded in Bernstein polynomials, and the cell is cut
+   * where the extreme coefficients lie until both bounds are within 1% of values that the
+   * determinant takes, or until the ratio is shown to be @p enough. Stopping early only ever lowers
+   * a positive ratio.
    */
   template <int dim>
   Validity examine_cell(const NodalBasis<dim> &basis, const Points<dim> &nodes, double enough = 1);

@@ -39,7 +39,8 @@ namespace geometry_tests
 
       std::mt19937 random(degree);
       std::uniform_real_distribution<double> uniform(-1, 1);
-      for (unsigned int trial = 1; trial <= 8; ++trial)
+      // The small amplitudes are for the bound on nearly affine maps.
+      for (const double amplitude : {0.002, 0.01, 0.03, 0.06, 0.09, 0.12, 0.16, 0.2, 0.24})
       {
         Tensor<2, dim> waves;
         for (unsigned int k = 0; k < dim * dim; ++k)
@@ -47,13 +48,14 @@ namespace geometry_tests
         Points<dim> nodes = basis.nodes;
         for (unsigned int i = 0; i < nodes.size(); ++i)
           for (unsigned int d = 0; d < dim; ++d)
-            nodes[i][d] += 0.03 * trial * std::sin(waves[d] * basis.nodes[i]);
+            nodes[i][d] += amplitude * std::sin(waves[d] * basis.nodes[i]);
         const std::vector<double> values = determinants(gradients, nodes);
         const auto [low, high] = std::minmax_element(values.begin(), values.end());
         const double sampled = *low / std::max(*high, -*low);
         const double bound = examine_cell(basis, nodes).ratio;
         EXPECT_NEAR(bound, sampled, 0.03 * std::abs(sampled) + 0.01);
         EXPECT_LE(bound, std::max(sampled, 0.) + 1e-12);
+        EXPECT_LE(examine_cell(basis, nodes, 0.01).ratio, std::max(bound, 0.));
       }
     }
   } // namespace
