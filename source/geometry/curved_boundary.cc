@@ -54,6 +54,26 @@ namespace curvex::internal
       return shape.project(apex + find_root(miss, 0, 4, 1, 1) * ray);
     }
 
+    /** The same arc, which evaluates each point once. Its copies share what they know. */
+    template <int dim>
+    Arc<dim> remembering(Arc<dim> arc)
+    {
+      struct Memory
+      {
+        Arc<dim> arc;
+        std::vector<std::pair<double, Point<dim>>> points;
+      };
+      return [memory = std::make_shared<Memory>(Memory{std::move(arc), {}})](const double exact)
+      {
+        // Cells differ in the last bits of s. Rounding these off does not depend on who asks first.
+        const double s = (exact + 4) - 4;
+        for (const auto &[known, point] : memory->points)
+          if (known == s)
+            return point;
+        return memory->points.emplace_back(s, memory->arc(s)).second;
+      };
+    }
+
     /** The number of the vertex of a simplex that a face lacks. */
     unsigned int opposite_vertex(const std::vector<unsigned int> &face)
     {
@@ -191,16 +211,27 @@ namespace curvex::internal
   }
 
   template <int dim>
+  void CurvedBoundary<dim>::remember_edge_points()
+  {
+    for (auto &[key, edge] : edges)
+      edge.arc = remembering(std::move(edge.arc));
+  }
+
+  template <int dim>
   void CurvedBoundary<dim>::add_edges(const CellIterator &cell, CurvedCell<dim> &curved) const
   {
-    for (std::vector<unsigned int> ends : entities<dim>(curved.shape())[1])
+    // deal.II finds a vertex by way of faces and lines, so it is asked once for each.
+    std::array<unsigned int, 4> indices{};
+    for (const unsigned int v : cell->vertex_indices())
+      indices[v] = cell->vertex_index(v);
+    for (const std::vector<unsigned int> &line : entities<dim>(curved.shape())[1])
     {
-      if (precedes(curved.vertices[ends[1]], curved.vertices[ends[0]]))
-        std::swap(ends[0], ends[1]);
-      const auto edge =
-          edges.find(std::minmax({cell->vertex_index(ends[0]), cell->vertex_index(ends[1])}));
+      const auto edge = edges.find(std::minmax(indices[line[0]], indices[line[1]]));
       if (edge == edges.end() || (edge->second.is_straight && curved.file_basis == nullptr))
         continue;
+      std::vector<unsigned int> ends = line;
+      if (precedes(curved.vertices[ends[1]], curved.vertices[ends[0]]))
+        std::swap(ends[0], ends[1]);
       Arc<dim> arc = edge->second.arc;
       if constexpr (dim == 2)
         if (boundary_nodes == BoundaryNodes::ray && curved.shape() == CellShape::simplex)

@@ -25,6 +25,12 @@ namespace curvex::internal
                    const BoundaryShapes<dim> &shapes, BoundaryNodes boundary_nodes,
                    const CellNodes<dim> &file_nodes);
 
+    /**
+     * Lets each edge keep the points that it is asked for. The tetrahedra round an edge all ask
+     * for the same few, each of which costs a projection. The cells then serve one thread only.
+     */
+    void remember_edge_points();
+
     /** Nothing for a cell that stays as its vertices say. The result refers to the shapes only. */
     std::optional<CurvedCell<dim>> curved_cell(const CellIterator &cell) const;
 

@@ -29,11 +29,12 @@ namespace curvex::internal
       if (std::any_of(part.vertices.begin(), part.vertices.end(),
                       [&](const unsigned int v) { return weights[v] <= zero; }))
         continue;
-      Weights lambda;
-      for (const unsigned int v : part.vertices)
-        lambda.push_back(weights[v]);
+      Weights lambda(part.vertices.size());
+      for (unsigned int i = 0; i < lambda.size(); ++i)
+        lambda[i] = weights[part.vertices[i]];
       const double sum = std::accumulate(lambda.begin(), lambda.end(), 0.);
 
+      // What the base and the earlier parts leave to be done on this part.
       const auto remainder = [&](const Weights &mu)
       {
         Weights in_cell(vertices.size());
@@ -45,7 +46,7 @@ namespace curvex::internal
         return part.place(lambda) - base(weights);
       if (shape() == CellShape::simplex)
         result += extension.extend(std::cref(remainder), lambda);
-      else
+      else // Gordon and Hall's formula.
         result += sum * remainder({lambda[0] / sum, lambda[1] / sum});
     }
     return result;
