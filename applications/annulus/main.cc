@@ -5,6 +5,7 @@
 #include <curvex/grid/mesh_quality.h>
 
 #include <base/text_file.h>
+#include <geometry/builtin_mappings.h>
 #include <study/output/fit.h>
 #include <study/settings/discretization_keys.h>
 #include <study/settings/geometry_keys.h>
@@ -36,7 +37,7 @@ namespace curvex::internal
         EllipticStudy::declare_parameters();
         Ring::declare_parameters(parameters);
         std::vector<std::string> mappings = {"polar"};
-        for (const auto &entry : mapping_descriptions<2>())
+        for (const auto &entry : builtin_mappings())
           mappings.push_back(entry.first);
         parameters.declare("Geometry/Mappings", "polygon", Keys::list_of(Keys::choice(mappings)),
                            "polygon: straight cells, as in the paper. polar: all cells follow the "

@@ -12,18 +12,12 @@ namespace curvex::internal
     constexpr std::size_t max_name_length = 60;
 
     /** An experiment has a key of the same name for each of these. */
-    constexpr const char *overridable_keys[] = {"Mesh/Generator",
-                                                "Mesh/Refinements",
-                                                "Equation/Reaction",
-                                                "Study/Conditions",
-                                                "Geometry/Mappings",
-                                                "Geometry/Boundary nodes",
-                                                "Geometry/Poisson ratios",
-                                                "Geometry/Map nodes",
-                                                "Discretization/Elements",
-                                                "Discretization/Degrees",
-                                                "Discretization/Stiffness rules",
-                                                "Discretization/Edge rules"};
+    constexpr const char *overridable_keys[] = {
+        "Mesh/Generator",           "Mesh/Refinements",        "Equation/Reaction",
+        "Study/Conditions",         "Geometry/Mappings",       "Geometry/Boundary nodes",
+        "Geometry/Optimize",        "Geometry/Poisson ratios", "Geometry/Map nodes",
+        "Discretization/Elements",  "Discretization/Degrees",  "Discretization/Stiffness rules",
+        "Discretization/Edge rules"};
 
     const Parameters::Entry &entry_at(const Parameters &parameters, const std::string &path)
     {

@@ -111,6 +111,9 @@ namespace curvex::internal
             "Boundary NAME/Condition", "study",
             Keys::choice({"study", "dirichlet", "neumann", "robin"}),
             "study: each of Study/Conditions in turn. The others: that in all cases.");
+        parameters.declare("Geometry/Optimize", "true", Keys::list_of(Keys::boolean()),
+                           "Whether blended with smooth nodes may reparametrise strongly curved "
+                           "triangles, from degree 7. 'false, true' shows the difference.");
         declare_experiments(parameters);
 
         parameters.declare("Pictures/Element", "cubature",
@@ -129,6 +132,9 @@ namespace curvex::internal
                                    {"domain", ""},
                                    {"reaction", ""},
                                    {"condition", "Study/Conditions"}});
+        axes.insert(std::find_if(axes.begin(), axes.end(),
+                                 [](const auto &axis) { return axis.column == "poisson_ratio"; }),
+                    {"optimize", "Geometry/Optimize"});
         progress_columns = {"dofs", "max_nodal_error", "iterations", "seconds"};
       }
 
@@ -138,6 +144,8 @@ namespace curvex::internal
       {
         c.row.set("domain", domain_of(c.parameters));
         c.row.set("reaction", c.parameters.text("Equation/Reaction"));
+        if (c.row.text("mapping") != "blended" || c.row.text("boundary_nodes") != "smooth")
+          c.row.set("optimize", "");
         apply_condition(c);
         apply_automatic_rule(c);
         return EllipticStudy::adapt(c);
@@ -219,8 +227,7 @@ namespace curvex::internal
         for (const Case &c : cases)
           if (c.row.text("mapping") != "polygon")
           {
-            // Isoparametric, whatever the cases are, so that the panels differ in the mapping
-            // alone.
+            // Always isoparametric, so that the panels differ in the mapping alone.
             GeometrySettings settings = read_geometry_settings<2>(c.parameters, element);
             settings.nodes = element;
             panels.push_back(pictures.draw_cell(c.row.label(mapping_columns), settings));
@@ -228,7 +235,7 @@ namespace curvex::internal
         plot("cell" + suffix, panels, 3);
       }
 
-      const Columns mapping_columns = {"mapping", "boundary_nodes", "poisson_ratio"};
+      const Columns mapping_columns = {"mapping", "boundary_nodes", "optimize", "poisson_ratio"};
       /** For each domain, the first case with each mapping. */
       std::map<std::string, std::vector<Case>> cases_to_draw;
     };

@@ -76,6 +76,13 @@ namespace curvex::internal
       return {title, "x", "y", false, false, true, all_series};
     }
 
+    GeometrySettings plain_blend()
+    {
+      GeometrySettings settings;
+      settings.optimize = false;
+      return settings;
+    }
+
     /** How far a map moves the nodes of its cell, relative to the cell's size. */
     double bulge(const CellMap &map, const dealii::CellAccessor<2> &cell)
     {
@@ -91,16 +98,16 @@ namespace curvex::internal
                              const unsigned int degree,
                              const std::optional<dealii::Point<2>> &place)
       : mesh(mesh), element(element), degree(degree),
-        default_geometry(mesh.get_triangulation(), std::max(degree, 8U), mesh.get_shapes(), {},
-                         mesh.get_file_nodes())
+        blended(mesh.get_triangulation(), std::max(degree, 8U), mesh.get_shapes(), plain_blend(),
+                mesh.get_file_nodes())
   {
     // The centre decides between equals, so that the choice is the same on any number of ranks.
     std::vector<double> best;
     for (const auto &cell : mesh.get_triangulation().active_cell_iterators())
-      if (cell->is_locally_owned() && default_geometry.nodes(cell->active_cell_index()).size() > 0)
+      if (cell->is_locally_owned() && blended.nodes(cell->active_cell_index()).size() > 0)
       {
         const double merit = place ? -place->distance(cell->center())
-                                   : std::round(1e6 * bulge({default_geometry, *cell}, *cell));
+                                   : std::round(1e6 * bulge({blended, *cell}, *cell));
         if (const std::vector rank = {merit, cell->center()[0], cell->center()[1]}; rank > best)
         {
           best = rank;
@@ -121,10 +128,10 @@ namespace curvex::internal
       if (cell->is_locally_owned())
       {
         add_straight_sides(straight, *cell);
-        if (default_geometry.nodes(cell->active_cell_index()).size() > 0)
+        if (blended.nodes(cell->active_cell_index()).size() > 0)
           for (const unsigned int face : cell->face_indices())
             if (cell->at_boundary(face))
-              add_line(curved, CellMap(default_geometry, *cell).side(face));
+              add_line(curved, CellMap(blended, *cell).side(face));
       }
     if (chosen)
       add_line(marked, {(*chosen)->center()});

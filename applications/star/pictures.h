@@ -8,7 +8,7 @@
 namespace curvex::internal
 {
   /**
-   * Pictures of a mesh and of one of its curved cells: that whose nodes the default mapping moves
+   * Pictures of a mesh and of one of its curved cells: that whose nodes the plain blend moves
    * furthest for its size, or that nearest to a given point. All members are collective.
    */
   class MeshPictures
@@ -18,7 +18,7 @@ namespace curvex::internal
     MeshPictures(const Mesh<2> &mesh, ElementFamily element, unsigned int degree,
                  const std::optional<dealii::Point<2>> &place);
 
-    bool has_curved_cell() const { return default_geometry.is_curved(); }
+    bool has_curved_cell() const { return blended.is_curved(); }
 
     /** The straight cells, the curved sides, and the chosen cell. */
     Plot draw_mesh(const std::string &title) const;
@@ -30,7 +30,7 @@ namespace curvex::internal
     const Mesh<2> &mesh;
     ElementFamily element;
     unsigned int degree;
-    MeshGeometry<2> default_geometry;
+    MeshGeometry<2> blended;
     /** On the rank that owns it. */
     std::optional<dealii::Triangulation<2>::active_cell_iterator> chosen;
   };

@@ -5,7 +5,6 @@
 #include <deal.II/lac/vector.h>
 
 #include <geometry/cell_interpolator.h>
-#include <geometry/validity.h>
 
 namespace curvex::internal
 {
@@ -26,19 +25,6 @@ namespace curvex::internal
         if (basis.nodes_per_entity[d] > 0)
           for (const std::vector<unsigned int> &vertices : entities<dim>(basis.shape)[d])
             add_region(vertices, d);
-    if (dim == 2 && basis.shape == CellShape::simplex &&
-        dynamic_cast<const OptimizedExtension<dim> *>(&extension) != nullptr)
-      tuner.emplace(basis.degree);
-  }
-
-  template <int dim>
-  CurvedCell<dim> CellInterpolator<dim>::prepare(CurvedCell<dim> cell) const
-  {
-    if constexpr (dim == 2)
-      if (std::optional<CurvedCell<dim>> tuned = tuner ? tuner->tune(cell) : std::nullopt)
-        if (!examine_cell(basis, nodes(*tuned), poor_ratio).is_poor())
-          return std::move(*tuned);
-    return cell;
   }
 
   template <int dim>

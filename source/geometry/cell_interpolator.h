@@ -1,7 +1,7 @@
 #ifndef CURVEX_GEOMETRY_CELL_INTERPOLATOR_H
 #define CURVEX_GEOMETRY_CELL_INTERPOLATOR_H
 
-#include <geometry/parametrization.h>
+#include <geometry/curved_cell.h>
 
 namespace curvex::internal
 {
@@ -13,9 +13,6 @@ namespace curvex::internal
     /** @p file_basis is that of all cells that have one. */
     CellInterpolator(const NodalBasis<dim> &basis, const Extension<dim> &extension,
                      const NodalBasis<dim> *file_basis = nullptr);
-
-    /** The cell, reparametrised if the extension is an OptimizedExtension and that is safe. */
-    CurvedCell<dim> prepare(CurvedCell<dim> cell) const;
 
     Points<dim> nodes(const CurvedCell<dim> &cell) const;
 
@@ -50,7 +47,6 @@ namespace curvex::internal
     std::vector<Weights> node_weights;
     dealii::FullMatrix<double> from_file;
     std::vector<Region> regions;
-    std::optional<ParametrizationTuner> tuner;
   };
 } // namespace curvex::internal
 

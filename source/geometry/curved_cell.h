@@ -18,7 +18,7 @@ namespace curvex::internal
 
   /** The nodes of curved cells, by active cell index. */
   template <int dim>
-  using CurvedNodes = std::map<unsigned int, Points<dim>>;
+  using CurvedNodes = std::unordered_map<unsigned int, Points<dim>>;
 
   template <int dim>
   dealii::Point<dim> weighted_point(const Points<dim> &points, const Weights &weights)
@@ -46,8 +46,12 @@ namespace curvex::internal
   {
     std::vector<Value> result(matrix.m());
     for (unsigned int i = 0; i < matrix.m(); ++i)
+    {
+      Value sum{};
       for (unsigned int j = 0; j < matrix.n(); ++j)
-        result[i] += matrix(i, j) * values[j];
+        sum += matrix(i, j) * values[j];
+      result[i] = sum;
+    }
     return result;
   }
 

@@ -1,9 +1,8 @@
 #include <curvex/base/exceptions.h>
 #include <curvex/geometry/extension.h>
 
-#include <geometry/parametrization.h>
+#include <geometry/builtin_mappings.h>
 
-#include <mutex>
 #include <numeric>
 
 namespace curvex
@@ -72,51 +71,6 @@ namespace curvex
     private:
       double dilation;
     };
-
-    template <int dim>
-    struct MappingRegistry
-    {
-      static MappingRegistry &instance()
-      {
-        static MappingRegistry registry;
-        return registry;
-      }
-
-      MappingRegistry()
-      {
-        entries["polygon"] = {"Straight cells.", [](const GeometrySettings &) { return nullptr; }};
-        entries["blended"] = {"A blend that is as smooth as the boundary, and keeps every order.",
-                              [](const GeometrySettings &)
-                              { return std::make_unique<Extension<dim>>(); }};
-        entries["optimized"] = {
-            "The blend, with each curved triangle reparametrised for accuracy at the element's "
-            "degree. Slower to set up; other cells are blended.",
-            [](const GeometrySettings &)
-            { return std::make_unique<internal::OptimizedExtension<dim>>(); }};
-        entries["bending"] = {"Stretches each ray from the opposite vertex.",
-                              [](const GeometrySettings &)
-                              { return std::make_unique<BendingExtension<dim>>(); }};
-        entries["transfinite"] = {
-            "Transfinite interpolation along parallels to the straight sides.",
-            [](const GeometrySettings &) { return std::make_unique<TransfiniteExtension<dim>>(); }};
-        entries["harmonic"] = {"Solves Laplace's equation for the displacement in each cell.",
-                               [](const GeometrySettings &)
-                               { return std::make_unique<EnergyExtension<dim>>(0); }};
-        entries["elasticity"] = {
-            "Deforms each cell as a linear elastic body with the given Poisson ratio.",
-            [](const GeometrySettings &settings)
-            {
-              const double ratio = settings.poisson_ratio;
-              AssertThrow(ratio > -1 && ratio < 0.5,
-                          ExcInput("A Poisson ratio must lie strictly between -1 and 0.5, which ",
-                                   ratio, " does not."));
-              return std::make_unique<EnergyExtension<dim>>(1 / (1 - 2 * ratio));
-            }};
-      }
-
-      std::mutex mutex;
-      std::map<std::string, std::pair<std::string, ExtensionFactory<dim>>> entries;
-    };
   } // namespace
 
   template <int dim>
@@ -134,51 +88,54 @@ namespace curvex
     return factor * d(mu);
   }
 
-  template <int dim>
-  void register_mapping(const std::string &name, const std::string &description,
-                        const ExtensionFactory<dim> &factory)
+  const std::map<std::string, std::string> &internal::builtin_mappings()
   {
-    MappingRegistry<dim> &registry = MappingRegistry<dim>::instance();
-    const std::lock_guard lock(registry.mutex);
-    const bool is_new = registry.entries.try_emplace(name, description, factory).second;
-    AssertThrow(is_new, ExcInput("There is a mapping named '", name, "' already. Rename yours."));
-  }
-
-  template <int dim>
-  std::map<std::string, std::string> mapping_descriptions()
-  {
-    MappingRegistry<dim> &registry = MappingRegistry<dim>::instance();
-    const std::lock_guard lock(registry.mutex);
-    std::map<std::string, std::string> descriptions;
-    for (const auto &[name, entry] : registry.entries)
-      descriptions[name] = entry.first;
+    static const std::map<std::string, std::string> descriptions = {
+        {"polygon", "Straight cells."},
+        {"blended", "A blend that is as smooth as the boundary, and keeps every order."},
+        {"bending", "Stretches each ray from the opposite vertex."},
+        {"transfinite", "Transfinite interpolation along parallels to the straight sides."},
+        {"harmonic", "Solves Laplace's equation for the displacement in each cell."},
+        {"elasticity", "Deforms each cell as a linear elastic body with the given Poisson ratio."}};
     return descriptions;
   }
 
   template <int dim>
-  std::unique_ptr<Extension<dim>> make_extension(const GeometrySettings &settings)
+  std::shared_ptr<const Extension<dim>> make_extension(const GeometrySettings &settings)
   {
-    MappingRegistry<dim> &registry = MappingRegistry<dim>::instance();
-    std::unique_lock lock(registry.mutex);
+    if (!std::holds_alternative<std::monostate>(settings.extension))
+    {
+      const auto *own = std::get_if<std::shared_ptr<const Extension<dim>>>(&settings.extension);
+      AssertThrow(own != nullptr, ExcInput("The mesh is in ", dim, "D, but the Extension is not."));
+      return *own;
+    }
+
+    const std::string &name = settings.mapping;
+    if (name == "polygon")
+      return nullptr;
+    if (name == "blended")
+      return std::make_shared<Extension<dim>>();
+    if (name == "bending")
+      return std::make_shared<BendingExtension<dim>>();
+    if (name == "transfinite")
+      return std::make_shared<TransfiniteExtension<dim>>();
+    if (name == "harmonic")
+      return std::make_shared<EnergyExtension<dim>>(0);
+
     std::string names;
-    for (const auto &entry : registry.entries)
+    for (const auto &entry : internal::builtin_mappings())
       names += (names.empty() ? "" : ", ") + entry.first;
-    const auto entry = registry.entries.find(settings.mapping);
-    AssertThrow(
-        entry != registry.entries.end(),
-        ExcInput("There is no mapping named '", settings.mapping, "'. Choose from: ", names, "."));
-    lock.unlock(); // A factory may build on another mapping.
-    return entry->second.second(settings);
+    AssertThrow(name == "elasticity",
+                ExcInput("There is no mapping named '", name, "'. Choose from: ", names, "."));
+    const double ratio = settings.poisson_ratio;
+    AssertThrow(ratio > -1 && ratio < 0.5,
+                ExcInput("A Poisson ratio must lie strictly between -1 and 0.5, which ", ratio,
+                         " does not."));
+    return std::make_shared<EnergyExtension<dim>>(1 / (1 - 2 * ratio));
   }
 
   template class Extension<2>;
   template class Extension<3>;
-  template void register_mapping<2>(const std::string &, const std::string &,
-                                    const ExtensionFactory<2> &);
-  template void register_mapping<3>(const std::string &, const std::string &,
-                                    const ExtensionFactory<3> &);
-  template std::map<std::string, std::string> mapping_descriptions<2>();
-  template std::map<std::string, std::string> mapping_descriptions<3>();
-  template std::unique_ptr<Extension<2>> make_extension<2>(const GeometrySettings &);
-  template std::unique_ptr<Extension<3>> make_extension<3>(const GeometrySettings &);
+  template std::shared_ptr<const Extension<2>> make_extension<2>(const GeometrySettings &);
+  template std::shared_ptr<const Extension<3>> make_extension<3>(const GeometrySettings &);
 } // namespace curvex

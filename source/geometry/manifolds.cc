@@ -41,8 +41,8 @@ namespace curvex
             for (unsigned int i = 0; i < before.size(); ++i)
               correction[i] -= before[i];
           }
-          charts.emplace_back(interpolator.prepare(std::move(*curved)), vertices_of(*cell),
-                              *extension, basis, std::move(correction));
+          charts.emplace_back(std::move(*curved), vertices_of(*cell), *extension, basis,
+                              std::move(correction));
           widest = std::max(widest, charts.back().box.side_length(0));
         }
       std::sort(charts.begin(), charts.end(),
@@ -79,7 +79,7 @@ namespace curvex
   private:
     /** The charts refer to these. */
     const BoundaryShapes<dim> shapes;
-    const std::unique_ptr<const Extension<dim>> extension;
+    const std::shared_ptr<const Extension<dim>> extension;
     /** In the order of their boxes' left ends. */
     std::vector<CellChart<dim>> charts;
     double widest = 0;

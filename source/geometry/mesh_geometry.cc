@@ -5,6 +5,7 @@
 #include <base/text.h>
 #include <geometry/cell_interpolator.h>
 #include <geometry/curved_boundary.h>
+#include <geometry/parametrization.h>
 #include <geometry/repair.h>
 #include <geometry/validity.h>
 #include <polynomials/node_families.h>
@@ -18,28 +19,74 @@ namespace curvex
     using internal::CurvedNodes;
 
     template <int dim>
+    bool is_smooth_blend(const GeometrySettings &settings)
+    {
+      const std::shared_ptr<const Extension<dim>> owner = make_extension<dim>(settings);
+      const Extension<dim> *extension = owner.get();
+      return extension != nullptr && typeid(*extension) == typeid(Extension<dim>) &&
+             settings.boundary_nodes == BoundaryNodes::smooth;
+    }
+
+    /** Finds the nodes of the cells of one shape. */
+    template <int dim>
+    class CellCurver
+    {
+    public:
+      CellCurver(const internal::NodalBasis<dim> &basis, const Extension<dim> &extension,
+                 const internal::NodalBasis<dim> *file_basis, const bool optimize)
+          : basis(basis), interpolator(basis, extension, file_basis)
+      {
+        if (optimize && dim == 2 && basis.shape == internal::CellShape::simplex &&
+            basis.degree >= internal::ParametrizationTuner::least_degree)
+          tuner.emplace(basis.degree);
+      }
+
+      internal::Points<dim> nodes(const internal::CurvedCell<dim> &cell) const
+      {
+        if constexpr (dim == 2)
+          if (const auto tuned = tuner ? tuner->tune(cell) : std::nullopt)
+            if (internal::Points<dim> result = interpolator.nodes(*tuned);
+                !internal::examine_cell(basis, result, internal::poor_ratio).is_poor())
+              return result;
+        return interpolator.nodes(cell);
+      }
+
+    private:
+      const internal::NodalBasis<dim> &basis;
+      const internal::CellInterpolator<dim> interpolator;
+      std::optional<internal::ParametrizationTuner> tuner;
+    };
+
+    template <int dim>
     CurvedNodes<dim> curve_cells(const MeshGeometry<dim> &geometry,
-                                 const internal::CurvedBoundary<dim> &boundary,
-                                 const Extension<dim> &extension, const unsigned int file_degree,
-                                 const bool has_file_nodes)
+                                 const BoundaryShapes<dim> &shapes,
+                                 const GeometrySettings &settings, const CellNodes<dim> &file_nodes)
     {
       using namespace internal;
+      const std::shared_ptr<const Extension<dim>> extension = make_extension<dim>(settings);
+      if (!extension || (shapes.empty() && file_nodes.cells.empty()))
+        return {};
+      CurvedBoundary<dim> boundary(geometry.get_triangulation(), shapes, settings.boundary_nodes,
+                                   file_nodes);
+      if (dim == 3)
+        boundary.remember_edge_points();
+
       CurvedNodes<dim> nodes;
-      std::map<CellShape, CellInterpolator<dim>> interpolators;
+      std::map<CellShape, CellCurver<dim>> curvers;
       for (const auto &cell : geometry.get_triangulation().active_cell_iterators())
         if (cell->is_locally_owned())
-          if (std::optional<CurvedCell<dim>> curved = boundary.curved_cell(cell))
+          if (const std::optional<CurvedCell<dim>> curved = boundary.curved_cell(cell))
           {
             const CellShape shape = curved->shape();
-            if (interpolators.count(shape) == 0)
-              interpolators.try_emplace(
+            if (curvers.count(shape) == 0)
+              curvers.try_emplace(
                   shape, nodal_basis<dim>(geometry.get_node_family(), geometry.get_degree(), shape),
-                  extension,
-                  has_file_nodes ? &nodal_basis<dim>(ElementFamily::spectral, file_degree, shape)
-                                 : nullptr);
-            const CellInterpolator<dim> &interpolator = interpolators.at(shape);
-            nodes.emplace_hint(nodes.end(), cell->active_cell_index(),
-                               interpolator.nodes(interpolator.prepare(std::move(*curved))));
+                  *extension,
+                  file_nodes.cells.empty()
+                      ? nullptr
+                      : &nodal_basis<dim>(ElementFamily::spectral, file_nodes.degree, shape),
+                  settings.optimize && is_smooth_blend<dim>(settings));
+            nodes.emplace(cell->active_cell_index(), curvers.at(shape).nodes(*curved));
           }
       return nodes;
     }
@@ -153,8 +200,7 @@ namespace curvex
       text += " Make the mesh finer along the boundary there";
       if (!settings.repair)
         text += ", or switch Repair on";
-      if ((settings.mapping != "blended" && settings.mapping != "optimized") ||
-          settings.boundary_nodes != BoundaryNodes::smooth)
+      if (!is_smooth_blend<dim>(settings))
         text += ", or use the blended mapping with smooth boundary nodes";
       return text + ".";
     }
@@ -173,17 +219,13 @@ namespace curvex
     if (degree > requested_degree && degree > internal::max_degree(family, dim))
       family = ElementFamily::spectral;
 
-    internal::collectively(
-        communicator,
-        [&]
-        {
-          AssertThrow(requested_degree > 0, ExcInput("A mapping's degree must be at least 1."));
-          const std::unique_ptr<Extension<dim>> extension = make_extension<dim>(settings);
-          if (extension && (!shapes.empty() || !file_nodes.cells.empty()))
-            curved =
-                curve_cells(*this, {triangulation, shapes, settings.boundary_nodes, file_nodes},
-                            *extension, file_nodes.degree, !file_nodes.cells.empty());
-        });
+    internal::collectively(communicator,
+                           [&]
+                           {
+                             AssertThrow(requested_degree > 0,
+                                         ExcInput("A mapping's degree must be at least 1."));
+                             curved = curve_cells(*this, shapes, settings, file_nodes);
+                           });
     n_curved = Utilities::MPI::sum<types::global_cell_index>(curved.size(), communicator);
 
     MeshSurvey<dim> survey(*this);

@@ -61,6 +61,7 @@ class ReferenceFigures(StarTest):
             "Study/Conditions": "dirichlet, robin",
             "Discretization/Elements": "spectral",
             "Discretization/Degrees": "4, 9",
+            "Geometry/Optimize": "false",
             "Experiment ray/Boundary nodes": "ray",
             "Experiment ray/Mappings": "polygon, bending, transfinite, elasticity, blended",
             "Experiment smooth/Mappings": "harmonic, blended"})
@@ -107,6 +108,12 @@ class Experiments(StarTest):
             self.assertLess(errors[-1], 5e-7)
         self.assertAlmostEqual(run.rows[-1]["measure"], 1.03 * math.pi, delta=1e-9)
 
+    def test_optimization_gains_on_the_plain_blend(self):
+        run = self.run_program(PARAMETER_FILES / "star.prm", settings={
+            "Study/Experiments": "optimization", "Discretization/Degrees": "9"})
+        _, plain, optimized = (row["max_nodal_error"] for row in run.rows)
+        self.assertLess(optimized, plain / 3)
+
     def test_rule_on_the_edge_nodes_fails_for_cubature_elements_only(self):
         run = self.run_program(PARAMETER_FILES / "star.prm", settings={
             "Study/Experiments": "edge rules", "Discretization/Degrees": "8"})
@@ -121,7 +128,7 @@ class Experiments(StarTest):
         run = self.run_program(PARAMETER_FILES / "star.prm",
                                settings={"Discretization/Degrees": "2"})
         counts = {"mappings": 12, "robin": 4, "poisson ratios": 10, "boundary nodes": 11,
-                  "edge rules": 4, "stiffness rules": 3}
+                  "optimization": 3, "edge rules": 4, "stiffness rules": 3}
         for name, count in counts.items():
             self.assertEqual(len(run.select(experiment=name, status="ok")), count, name)
             curves = series(run.output / f"nodal_error_{name.replace(' ', '_')}.gp")

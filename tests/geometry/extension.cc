@@ -120,15 +120,13 @@ namespace geometry_tests
         return (lambda[0] + lambda[1]) * Extension<2>::extend(d, lambda);
       }
     };
-    const auto factory = [](const GeometrySettings &) { return std::make_unique<Reluctant>(); };
-    if (mapping_descriptions<2>().count("reluctant") == 0)
-      register_mapping<2>("reluctant", "Moves less.", factory);
-    EXPECT_EQ(mapping_descriptions<2>().at("reluctant"), "Moves less.");
-    EXPECT_MENTIONS(complaint([&] { register_mapping<2>("blended", "", factory); }), "already");
+    GeometrySettings settings;
+    settings.extension = std::make_shared<Reluctant>();
+    EXPECT_MENTIONS(complaint([&] { make_extension<3>(settings); }), "in 3D");
 
     Triangulation<2> disk;
     make_ball(disk, 1);
-    const MeshGeometry<2> own(disk, 3, {{0, circle()}}, {"reluctant"});
+    const MeshGeometry<2> own(disk, 3, {{0, circle()}}, settings);
     const MeshGeometry<2> blended(disk, 3, {{0, circle()}});
     const Point<2> center = disk.begin_active()->center();
     EXPECT_NEAR(own.nodes(0)[9].distance(center), 2. / 3 * blended.nodes(0)[9].distance(center),

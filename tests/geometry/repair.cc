@@ -138,6 +138,10 @@ namespace geometry_tests
     make_ball(disk, 3);
     expect_same_on_ranks<2>(disk, 4, {{0, circle(1.0001)}}, {});
 
+    Triangulation<2> optimized;
+    make_ball(optimized, 1);
+    expect_same_on_ranks<2>(optimized, 9, {{0, circle()}}, {});
+
     Triangulation<3> cylinder;
     make_ball(cylinder, 2, 2);
     expect_same_on_ranks<3>(cylinder, 3, {{0, ellipsoid(Point<3>(1.0001, 1, INFINITY))}},

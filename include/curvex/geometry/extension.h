@@ -9,7 +9,8 @@ namespace curvex
 {
   /**
    * How the displacement of a curved edge or face is carried into a cell: what tells one mapping
-   * from another. This class itself is the mapping `blended`; the others override a function.
+   * from another. This class itself is the mapping `blended`; the others override a function. Put
+   * one of your own into GeometrySettings::extension.
    *
    * A cell's displacement is the sum of extend() over its curved edges and, in 3D, over what those
    * leave to be done on its curved faces. Since extend() sees the barycentric coordinates of one
@@ -42,24 +43,13 @@ namespace curvex
     virtual std::optional<dealii::Tensor<4, dim>> stiffness() const { return {}; }
   };
 
-  template <int dim>
-  using ExtensionFactory = std::function<std::unique_ptr<Extension<dim>>(const GeometrySettings &)>;
-
-  /** Adds a choice for GeometrySettings::mapping. Throws ExcInput if the name is taken. */
-  template <int dim>
-  void register_mapping(const std::string &name, const std::string &description,
-                        const ExtensionFactory<dim> &factory);
-
-  /** The choices for GeometrySettings::mapping, polygon included, each with its description. */
-  template <int dim>
-  std::map<std::string, std::string> mapping_descriptions();
-
   /**
-   * The extension that the settings name; null for polygon. Throws ExcInput for an unknown name or
-   * a bad value, so it also checks settings ahead of a run.
+   * GeometrySettings::extension if that is set, and else the one that the settings name; null for
+   * polygon. Throws ExcInput for an unknown name or a bad value, so it also checks settings ahead
+   * of a run.
    */
   template <int dim>
-  std::unique_ptr<Extension<dim>> make_extension(const GeometrySettings &settings);
+  std::shared_ptr<const Extension<dim>> make_extension(const GeometrySettings &settings);
 } // namespace curvex
 
 #endif

@@ -21,16 +21,16 @@ namespace curvex
    * @endcode
    *
    * The charts must be one-to-one, which MeshGeometry can prove and this class does not; nor does
-   * it repair them. On a fully distributed mesh they cover the locally owned cells.
+   * it repair or optimise them. On a fully distributed mesh they cover the locally owned cells.
    */
   template <int dim>
   class CurvedManifold : public dealii::Manifold<dim>
   {
   public:
     /**
-     * The charts are the triangulation's active cells, which are copied. The settings may name any
-     * registered mapping. One that solves for its free nodes, or optimises them, does so at @p
-     * degree, on the settings' nodes. Throws ExcInput on all ranks, as MeshGeometry does.
+     * The charts are the triangulation's active cells, which are copied. A mapping that solves for
+     * its free nodes does so at @p degree, on the settings' nodes. Throws ExcInput on all ranks, as
+     * MeshGeometry does.
      */
     CurvedManifold(const dealii::Triangulation<dim> &triangulation,
                    const BoundaryShapes<dim> &shapes, const GeometrySettings &settings,

@@ -8,10 +8,15 @@
 #include <deal.II/grid/tria.h>
 
 #include <string>
+#include <unordered_map>
+#include <variant>
 #include <vector>
 
 namespace curvex
 {
+  template <int dim>
+  class Extension;
+
   /** Where the nodes of a curved face go. */
   enum class BoundaryNodes
   {
@@ -27,14 +32,27 @@ namespace curvex
   /** How cells are curved. */
   struct GeometrySettings
   {
-    /** One of mapping_descriptions(). With polygon, all cells stay straight. */
+    /**
+     * blended, bending, transfinite, harmonic or elasticity, as manifolds.h describes them; or
+     * polygon, with which all cells stay straight.
+     */
     std::string mapping = "blended";
     BoundaryNodes boundary_nodes = BoundaryNodes::smooth;
+    /** For elasticity, in (-1, 0.5). */
     double poisson_ratio = 0.2;
     /** Whether to move the free nodes of poor or inverted cells. */
     bool repair = false;
     /** The nodes on which the cells' maps are interpolated. */
     ElementFamily nodes = ElementFamily::spectral;
+    /**
+     * Whether `blended` with smooth nodes may reparametrise strongly curved triangles, from degree
+     * 7, so that they approximate about as well as straight ones. The cells keep their shapes.
+     */
+    bool optimize = true;
+    /** A mapping of your own, which takes the place of the named one. */
+    std::variant<std::monostate, std::shared_ptr<const Extension<2>>,
+                 std::shared_ptr<const Extension<3>>>
+        extension = {};
   };
 
   /** The curved cells that a mesh file describes by high-order nodes. */
@@ -52,10 +70,11 @@ namespace curvex
    * A cell starts from its vertices, or from the mesh file's nodes. The nodes of its faces and
    * edges that have a shape move onto that, and an Extension carries the displacement inward. The
    * maps of neighbours agree on their common face. Cells are triangles, quadrilaterals (also mixed)
-   * or tetrahedra.
+   * or tetrahedra. Degrees go to 20 in 2D and 10 in 3D.
    *
    * Every cell is then put to a proof: its Jacobian determinant is bounded by its Bernstein
-   * coefficients, with subdivision, and its boundary must not cross itself. An invalid cell is
+   * coefficients, with subdivision, and its boundary must not cross itself (Korotov and Krizek;
+   * for a strongly curved cell this is checked on a fine polygon or polyhedron). An invalid cell is
    * recorded, not thrown, so ask is_valid() before computing. The verdict and the figures concern
    * the whole mesh, are the same on all ranks, and need no communication.
    */
@@ -110,7 +129,7 @@ namespace curvex
     const dealii::Triangulation<dim> &triangulation;
     unsigned int degree;
     ElementFamily family;
-    std::map<unsigned int, std::vector<dealii::Point<dim>>> curved;
+    std::unordered_map<unsigned int, std::vector<dealii::Point<dim>>> curved;
     dealii::types::global_cell_index n_curved = 0;
     dealii::types::global_cell_index n_repaired = 0;
     double least_ratio = 1;

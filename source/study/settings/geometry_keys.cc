@@ -2,6 +2,7 @@
 #include <curvex/geometry/parametric_curve.h>
 
 #include <base/text_file.h>
+#include <geometry/builtin_mappings.h>
 #include <polynomials/node_families.h>
 #include <study/plugins/registry.h>
 #include <study/settings/formula_keys.h>
@@ -113,6 +114,10 @@ namespace curvex::internal
         "place them, which limits the accuracy.");
     parameters.declare("Geometry/Poisson ratios", "0.2", Keys::list_of(Keys::number(-1, 0.5)),
                        "For the mapping elasticity.");
+    parameters.declare(
+        "Geometry/Optimize", "true", Keys::boolean(),
+        "Whether blended with smooth nodes may reparametrise strongly curved "
+        "triangles, from degree 7, to make them about as accurate as straight ones.");
     parameters.declare("Geometry/Repair", "true", Keys::boolean(),
                        "Whether to move the free nodes of poor or inverted curved cells.");
     parameters.declare("Geometry/Map degree", "p", Keys::formula_in_degree(),
@@ -122,7 +127,7 @@ namespace curvex::internal
                        "The nodes on which the maps are interpolated: the spectral element's, or "
                        "those of the element in use.");
     const PluginHelp mappings =
-        declare_plugins(parameters, Plugins::Kind::mapping, "Geometry", mapping_descriptions<2>());
+        declare_plugins(parameters, Plugins::Kind::mapping, "Geometry", builtin_mappings());
     parameters.declare(
         "Geometry/Mappings", "blended", Keys::list_of(Keys::choice(plugin_names(mappings))),
         "How a curved face is carried into its cell." + plugin_descriptions(mappings));
@@ -153,15 +158,15 @@ namespace curvex::internal
                                   ? BoundaryNodes::ray
                                   : BoundaryNodes::smooth;
     settings.poisson_ratio = parameters.number("Geometry/Poisson ratios");
+    settings.optimize = parameters.boolean("Geometry/Optimize");
     settings.repair = parameters.boolean("Geometry/Repair");
     if (parameters.text("Geometry/Map nodes") == "element")
       settings.nodes = element;
 
-    if (mapping_descriptions<dim>().count(settings.mapping) == 0)
-      register_mapping<dim>(
-          settings.mapping, "",
-          [plugin = create_plugin<Plugins::Mapping<dim>>(parameters, "Geometry", settings.mapping)](
-              const GeometrySettings &chosen) { return plugin->create(chosen); });
+    if (builtin_mappings().count(settings.mapping) == 0)
+      settings.extension = std::shared_ptr<const Extension<dim>>(
+          create_plugin<Plugins::Mapping<dim>>(parameters, "Geometry", settings.mapping)
+              ->create(settings));
     parameters.about("Geometry/Mappings", [&] { make_extension<dim>(settings); });
     return settings;
   }
