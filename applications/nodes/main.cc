@@ -76,7 +76,7 @@ int main(int argc, char **argv)
   }
   catch (const std::exception &exception)
   {
-    std::cerr << "curvex-nodes: " << exception.what() << '\n';
+    std::cerr << "Error: " << exception.what() << '\n';
     return dynamic_cast<const curvex::ExcInput *>(&exception) != nullptr ? 2 : 1;
   }
 }

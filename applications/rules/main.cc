@@ -86,7 +86,7 @@ int main(const int argc, const char *const *const argv)
   }
   catch (const std::exception &exception)
   {
-    std::cerr << "curvex-rules: " << exception.what() << '\n';
+    std::cerr << "Error: " << exception.what() << '\n';
     return dynamic_cast<const curvex::ExcInput *>(&exception) ? 2 : 1;
   }
 }
