@@ -83,7 +83,7 @@ namespace curvex::internal
         return n_copies > 0;
       }
 
-      /** Gives the boundary's faces the empty set of tags. */
+      /** Checks the common faces, and gives the others the empty set of tags. */
       void find_boundary()
       {
         const auto describe = [&](const std::size_t i)
@@ -163,6 +163,7 @@ namespace curvex::internal
         return face != faces.end() && face->has_vertices_of(key) ? &*face : nullptr;
       }
 
+      /** The faces collect the sets of their elements' tags, which then become boundary ids. */
       void tag_boundary(PhysicalGroups &groups)
       {
         TagSets sets;

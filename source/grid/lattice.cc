@@ -70,6 +70,7 @@ namespace curvex::internal
       return block;
     }
 
+    /** Makes the cells of one rank's block, and of the boxes round it. */
     template <int dim>
     class LatticeCutter
     {
@@ -168,6 +169,7 @@ namespace curvex::internal
       const Lattice<dim> &lattice;
       const unsigned int n_ranks;
       const LatticeBlock<dim> own;
+      /** The boxes to make, and their corners. In a ring, the indices may run past its ends. */
       LatticeBlock<dim> boxes, points;
       MeshPiece<dim> piece;
     };

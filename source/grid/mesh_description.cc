@@ -58,7 +58,11 @@ namespace curvex
     BoundaryShapes<dim> &by_id = dynamic_cast<internal::MeshSourceIn<dim> &>(*made).shapes;
     for (const auto &[tag, shape] : shapes)
     {
-      std::vector<dealii::types::boundary_id> ids(tag == 0, 0);
+      if (!shape)
+        continue;
+      std::vector<dealii::types::boundary_id> ids;
+      if (tag == 0)
+        ids = {0};
       for (const PhysicalGroup &group : made->groups.boundaries)
         if (group.tag == int(tag))
           ids = group.ids;

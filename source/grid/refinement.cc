@@ -13,7 +13,10 @@ namespace curvex::internal
 
   namespace
   {
-    /** A child, by its vertices. Each is the bit mask of the parent's vertices that it averages. */
+    /**
+     * A child, by its vertices. Each is the bit mask of the parent's vertices that it averages:
+     * 1, 2, 4 and 8 are the parent's own vertices, and 5 is the middle of its edge from 0 to 2.
+     */
     using ChildMasks = std::array<unsigned int, 4>;
     using Cutting = std::vector<ChildMasks>;
 
@@ -54,6 +57,7 @@ namespace curvex::internal
       return sum / n;
     }
 
+    /** Adds the children of one coarse cell after another to `fine`. */
     template <int dim>
     class Refiner
     {
@@ -220,6 +224,7 @@ namespace curvex::internal
         }
       }
 
+      /** Returns the child's entry in `fine.curves`, or no_index if nothing bends it. */
       unsigned int add_curve(const PieceCell &cell, const ChildMasks &child)
       {
         const CellCurve<dim> &of_parent = coarse.curves[cell.curve];

@@ -159,6 +159,9 @@ namespace curvex::grid_tests
     EXPECT_EQ(mesh.get_groups().material_ids("-5"), std::vector<types::material_id>{1});
     EXPECT_EQ(mesh.get_groups().all_material_ids, (std::vector<types::material_id>{0, 1}));
 
+    EXPECT_NEAR(measure_of(Mesh<2>(MeshDescription(plain, MPI_COMM_WORLD, {{7, nullptr}}), 1)), 2,
+                1e-14);
+
     const auto describe = [&] { MeshDescription(plain, MPI_COMM_WORLD, {{6, round_shape<2>(1)}}); };
     EXPECT_TRUE(is_refused(describe, "shape for the tag 6"));
     plain.cells[0].vertices[0] = 5;
