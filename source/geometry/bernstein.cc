@@ -64,7 +64,7 @@ namespace curvex::internal
         multinomial *= binomial_coefficient(degrees[d] - used, index[d]);
         used += shape == CellShape::simplex ? index[d] : 0;
       }
-      if (multinomial == 1)
+      if (multinomial == 1) // A pure power.
         corners.push_back(size());
       positions[k] = size();
       indices.push_back(index);
@@ -72,6 +72,7 @@ namespace curvex::internal
       multinomials.push_back(multinomial);
     }
 
+    // A simplex may be cut at any edge, a square across each axis.
     for (unsigned int to = 1; to <= dim; ++to)
       for (unsigned int from = 0; from < (shape == CellShape::simplex ? to : 1); ++from)
       {

@@ -134,6 +134,7 @@ namespace curvex::internal
     const Points<dim> *seeds;
     Points<dim> seed_images;
     dealii::Tensor<2, dim> to_affine;
+    /** Generous lower bounds on affine_weights() within the curved cell. */
     std::array<double, dim + 1> least_weights{};
     double size;
   };

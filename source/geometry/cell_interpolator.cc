@@ -126,6 +126,7 @@ namespace curvex::internal
   {
     for (const Region &region : regions)
     {
+      // A region is solved for if a part of its boundary is curved, unless it is a part itself.
       bool is_moved = false, is_given = false;
       for (const auto &part : cell.parts)
         if (std::all_of(part.vertices.begin(), part.vertices.end(),

@@ -39,18 +39,28 @@ namespace curvex::internal
     return sum;
   }
 
-  /** The values at other points of the function with the given nodal values. */
+  /** The matrix times the first matrix.n() values: nodal values to those at other points. */
   template <typename Value>
   std::vector<Value> apply_matrix(const dealii::FullMatrix<double> &matrix,
                                   const std::vector<Value> &values)
   {
+    // Several rows at once, since a single sum would wait for each of its additions.
+    constexpr unsigned int n_rows = 4;
     std::vector<Value> result(matrix.m());
-    for (unsigned int i = 0; i < matrix.m(); ++i)
+    for (unsigned int i = 0; i < matrix.m(); i += n_rows)
     {
-      Value sum{};
+      const auto row = [&](const unsigned int k)
+      { return &matrix(std::min<std::size_t>(i + k, matrix.m() - 1), 0); };
+      const double *const a = row(0), *const b = row(1), *const c = row(2), *const d = row(3);
+      std::array<Value, n_rows> sums{};
       for (unsigned int j = 0; j < matrix.n(); ++j)
-        sum += matrix(i, j) * values[j];
-      result[i] = sum;
+      {
+        sums[0] += a[j] * values[j];
+        sums[1] += b[j] * values[j];
+        sums[2] += c[j] * values[j];
+        sums[3] += d[j] * values[j];
+      }
+      std::copy_n(sums.begin(), std::min<std::size_t>(n_rows, matrix.m() - i), &result[i]);
     }
     return result;
   }

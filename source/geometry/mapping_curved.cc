@@ -99,6 +99,7 @@ namespace curvex
                            "the cell's ReferenceCell."));
       internal::CurvedCell<dim> curved;
       curved.vertices = internal::vertices_of(*cell);
+      // Whether one manifold covers the cell with all its faces and lines.
       bool is_covered = cell->manifold_id() != numbers::flat_manifold_id;
       if (triangulation != nullptr)
       {

@@ -183,6 +183,7 @@ namespace curvex
       const auto n_invalid = Utilities::MPI::sum(survey.n_invalid, communicator);
       if (n_invalid == 0)
         return {};
+      // The ranks narrow down, coordinate by coordinate, which of them has the first cell.
       bool is_first = survey.n_invalid > 0;
       for (unsigned int d = 0; d < dim; ++d)
       {

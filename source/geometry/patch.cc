@@ -35,7 +35,6 @@ namespace curvex::internal
           result[d] = cross_product_3d(a[(d + 1) % 3], a[(d + 2) % 3]);
       return result;
     }
-
   } // namespace
 
   /** The distortion of a patch, as a function of the displacement's free nodal values. */
@@ -164,6 +163,7 @@ namespace curvex::internal
             }
           std::sort(key.begin(), key.end());
 
+          // It stays if it touches no loose vertex, or lies on a fixed face of any of its cells.
           bool &stays = is_fixed[key];
           stays = stays || (support & cell.loose_vertices) == 0;
           const Entities &faces = entities<dim>(cell.shape())[dim - 1];
@@ -184,6 +184,7 @@ namespace curvex::internal
       scales.resize(unknowns.size());
     }
 
+    /** Fills the @p state but for its unknowns, and adds the cell's share to the scales. */
     void sample_cell(PatchCell<dim> &cell, State &state)
     {
       const Tables &table = tables.at(cell.shape());
@@ -220,11 +221,13 @@ namespace curvex::internal
       return result;
     }
 
+    /** The formula of untangle_patch(); @p slope becomes its derivative by @p a. */
     double distortion(const Tensor<2, dim> &a, const double e, Tensor<2, dim> &slope)
     {
       const Tensor<2, dim> cofactors = cofactor_matrix(a);
       const double det = a[0] * cofactors[0], root = std::sqrt(det * det + e * e);
       least_determinant = std::min(least_determinant, det);
+      // Two forms of (det + root) / 2, neither of which cancels.
       const double chi = det > 0 ? (det + root) / 2 : e * e / (2 * (root - det));
       const double weight = 1 / (dim * (dim == 2 ? chi : std::cbrt(chi * chi)));
       const double shape = weight * a.norm_square(), volume = (1 + det * det) / (2 * chi);
@@ -247,6 +250,7 @@ namespace curvex::internal
     std::vector<double> x(distortion.size()), unused(x.size());
     if (x.empty())
       return;
+    // The regularisation e starts above the worst inversion, and shrinks until it hardly matters.
     distortion.evaluate(x, 1, unused);
     double e = 0.02 + 2 * std::max(0., -distortion.least_determinant);
     for (unsigned int stage = 0; stage < 12; ++stage)

@@ -130,8 +130,11 @@ namespace curvex::internal
               nodes[cell.index] = std::move(cell.nodes);
             const double lack =
                 nodes.count(cell.index) > 0 ? shortfall(cell.shape(), nodes[cell.index]) : 0;
-            if (lack > 1 ? cell.pinned_determinant > vanishing_ratio
-                         : lack > 0 && !invalid_only && cell.pinned_determinant > 2 * poor_ratio)
+            // No patch can lift a cell above what its fixed faces pin.
+            const bool may_become_valid = lack > 1 && cell.pinned_determinant > vanishing_ratio;
+            const bool may_become_good =
+                lack > 0 && !invalid_only && cell.pinned_determinant > 2 * poor_ratio;
+            if (may_become_valid || may_become_good)
               remaining.insert(cell.index);
           }
         return remaining;
@@ -237,6 +240,7 @@ namespace curvex::internal
       }
 
     const MPI_Comm communicator = triangulation.get_communicator();
+    // The smallest patch and a quadratic displacement come first, since they mostly suffice.
     std::set<unsigned int> seeds = repair.improve(poor_cells, 0, 2, false);
     for (unsigned int layers = 1; layers <= (dim == 2 ? 15 : 3); layers = 2 * layers + 1)
       if (Utilities::MPI::max<unsigned int>(!seeds.empty(), communicator) > 0)

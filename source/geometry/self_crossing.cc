@@ -79,7 +79,9 @@ namespace curvex::internal
               facets.push_back({corner(i + 1, j + 1), corner(i + 1, j), corner(i, j + 1)});
           }
     }
-    interpolation = basis.values(points);
+    // The nodes inside the cell come last, and have no part in its boundary.
+    interpolation.reinit(points.size(), basis.first_node(dim, 0));
+    interpolation.fill(basis.values(points));
   }
 
   template <int dim>

@@ -16,7 +16,7 @@ namespace curvex::internal
     bool cross(const Points<dim> &nodes) const;
 
   private:
-    /** From the nodes to the facets' corners. */
+    /** From the nodes on the boundary to the facets' corners. */
     dealii::FullMatrix<double> interpolation;
     std::vector<std::array<unsigned int, dim>> facets;
   };

@@ -265,13 +265,19 @@ namespace curvex::internal
       {
         Displacements<dim> result(offsets.size());
         for (unsigned int i = 0; i < offsets.size(); ++i)
-          for (unsigned int d = 0; d < dim; ++d)
+        {
+          long double x = 0, y = 0, z = 0;
+          for (unsigned int j = 0; j < offsets.size(); ++j)
           {
-            long double sum = 0;
-            for (unsigned int j = 0; j < offsets.size(); ++j)
-              sum += to_bernstein[i][j] * offsets[j][d];
-            result[i][d] = static_cast<double>(sum);
+            const long double entry = to_bernstein[i][j];
+            x += entry * offsets[j][0];
+            y += entry * offsets[j][1];
+            if constexpr (dim == 3)
+              z += entry * offsets[j][2];
           }
+          for (unsigned int d = 0; d < dim; ++d)
+            result[i][d] = static_cast<double>(std::array{x, y, z}[d]);
+        }
         return result;
       }
 

@@ -1,8 +1,6 @@
 #include <curvex/base/exceptions.h>
-#include <curvex/geometry/level_set.h>
 #include <curvex/geometry/parametric_curve.h>
 
-#include <base/text.h>
 #include <geometry/find_root.h>
 
 namespace curvex
@@ -14,39 +12,6 @@ namespace curvex
     constexpr double rounding_unit = std::numeric_limits<double>::epsilon();
     constexpr unsigned int n_curve_steps = 2048;
 
-    /** Newton's method along the gradient. Moves @p x onto the level set and returns the normal. */
-    template <int dim>
-    Tensor<1, dim> descend_to_zero(const typename LevelSet<dim>::Function &function, Point<dim> &x)
-    {
-      const Point<dim> start = x;
-      auto [value, gradient] = function(x);
-      for (unsigned int iteration = 0; iteration < 100; ++iteration)
-      {
-        if (value == 0)
-          return gradient / gradient.norm();
-        Tensor<1, dim> step = gradient * (value / gradient.norm_square());
-        const double length = step.norm(), scale = x.norm() + x.distance(start);
-        if (!std::isfinite(length))
-          break;
-        if (length <= rounding_unit * scale)
-          return gradient / gradient.norm();
-
-        auto trial = function(x - step);
-        if (!(std::abs(trial.first) < std::abs(value)) && length <= 1e-10 * scale)
-          return gradient / gradient.norm(); // What is left is the function's own rounding.
-        for (unsigned int cut = 0; cut < 30 && !(std::abs(trial.first) < std::abs(value)); ++cut)
-        {
-          step /= 2;
-          trial = function(x - step);
-        }
-        x -= step;
-        std::tie(value, gradient) = trial;
-      }
-      AssertThrow(false, ExcInput("The level set has no zero with a nonzero gradient near ",
-                                  internal::to_text(start), "."));
-      return {};
-    }
-
     /** The place in [0, 1] of the point of a segment that is closest to @p point. */
     double place_on_segment(const Point<2> &point, const Point<2> &a, const Point<2> &b)
     {
@@ -54,44 +19,6 @@ namespace curvex
       return along <= 0 ? 0 : along >= square ? 1 : along / square;
     }
   } // namespace
-
-  template <int dim>
-  LevelSet<dim>::LevelSet(Function function) : function(std::move(function))
-  {
-  }
-
-  template <int dim>
-  Point<dim> LevelSet<dim>::project(const Point<dim> &point) const
-  {
-    // Gradient descent for the distance within the shape, with Barzilai and Borwein's step.
-    Point<dim> x = point, previous;
-    Tensor<1, dim> previous_pull;
-    for (unsigned int iteration = 0; iteration < 100; ++iteration)
-    {
-      const Tensor<1, dim> n = descend_to_zero<dim>(function, x);
-      const Tensor<1, dim> offset = point - x, pull = offset - (offset * n) * n;
-      if (!(pull.norm() > 2 * rounding_unit * (x.norm() + offset.norm())) || iteration == 99)
-        break;
-      const double curvature = (x - previous) * (previous_pull - pull);
-      const double step = iteration > 0 && curvature > 0
-                              ? std::clamp((x - previous).norm_square() / curvature, 0.05, 5.)
-                              : 1.;
-      previous = x;
-      previous_pull = pull;
-      x += step * pull;
-    }
-    return x;
-  }
-
-  template <int dim>
-  Tensor<1, dim> LevelSet<dim>::normal(const Point<dim> &point) const
-  {
-    const Tensor<1, dim> gradient = function(point).second;
-    return gradient / gradient.norm();
-  }
-
-  template class LevelSet<2>;
-  template class LevelSet<3>;
 
   ParametricCurve::ParametricCurve(Function function, const double first, const double last)
       : function(std::move(function)), first(first), last(last)
@@ -165,6 +92,7 @@ namespace curvex
     }
     std::sort(candidates.begin(), candidates.end());
 
+    // A step's chord estimates its distance to well within a quarter of its length.
     double best = first, least = std::numeric_limits<double>::max();
     for (const auto &[estimate, step] : candidates)
     {
