@@ -3,6 +3,7 @@
 #include <base/collective.h>
 #include <base/sentence.h>
 #include <operators/condensation.h>
+#include <solvers/ellipticity.h>
 #include <solvers/multigrid.h>
 #include <solvers/null_space.h>
 #include <solvers/trilinos_solvers.h>
@@ -43,7 +44,8 @@ namespace curvex
           Solution<dim> solution(function);
           DistributedVector<double> &values = function->values;
           if (!coercive)
-            check_ellipticity();
+            solution.ellipticity =
+                checked_ellipticity(space, problem, matrix, multigrid(), floating);
           Load volumes;
           if (floating)
           {
@@ -185,30 +187,6 @@ namespace curvex
           condensed->recover(residual, correction);
           function->values += correction;
           return iteration;
-        }
-
-        /**
-         * A smooth right-hand side may hide a singular or indefinite matrix behind a plausible
-         * solution. Conjugate gradients on a random one do not converge.
-         */
-        void check_ellipticity() const
-        {
-          DistributedVector<double> residual(space.partitioner), solution(space.partitioner);
-          fill_with_noise(residual);
-          space.zero_constrained(residual);
-          SolverSettings settings;
-          settings.tolerance = 1e-8;
-          settings.max_iterations = 2000;
-          const Iteration iteration =
-              conjugate_gradients(matrix_free(), multigrid(), solution, residual,
-                                  residual.l2_norm(), settings, floating);
-          AssertThrow(iteration.outcome == Iteration::Outcome::converged,
-                      on_all_ranks(ExcNotElliptic(
-                          "Ellipticity is lost: with this volume quadrature the matrix of degree ",
-                          space.degree,
-                          " is singular or indefinite. Use a rule with positive "
-                          "weights of degree ",
-                          2 * space.degree - 2, " or more.")));
         }
 
         /** Throws unless the true residual meets the tolerance, or is as small as rounding allows.

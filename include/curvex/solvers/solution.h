@@ -6,6 +6,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 
 namespace curvex
 {
@@ -34,6 +35,13 @@ namespace curvex
 
     /** The solver's iterations; 0 after a direct solve. */
     unsigned int iterations = 0;
+
+    /**
+     * Only if the volume rule has negative weights or too few points to ensure ellipticity: an
+     * upper bound on the least share of a function's energy that it keeps. Below 0.01, solve()
+     * throws.
+     */
+    std::optional<double> ellipticity;
 
     /** What the user should know about this solution, such as that its mean was set to zero. */
     std::vector<std::string> notices;

@@ -35,11 +35,14 @@ namespace curvex
     std::function<void(unsigned int iteration, double reduction)> progress;
   };
 
-  /** The discrete operator is singular or indefinite, as a rule with too few points makes it. */
+  /** The matrix is singular, nearly so or indefinite, as a rule with too few points makes it. */
   class ExcNotElliptic : public ExcFailure
   {
   public:
     using ExcFailure::ExcFailure;
+
+    /** As Solution::ellipticity, if the matrix is regular. */
+    std::optional<double> ellipticity;
   };
 
   /**
