@@ -5,8 +5,8 @@
 #include <curvex/grid/mesh_quality.h>
 
 #include <base/text_file.h>
-#include <geometry/builtin_mappings.h>
 #include <study/output/fit.h>
+#include <study/plugins/registry.h>
 #include <study/settings/discretization_keys.h>
 #include <study/settings/geometry_keys.h>
 #include <study/settings/problem_keys.h>
@@ -36,9 +36,8 @@ namespace curvex::internal
       {
         EllipticStudy::declare_parameters();
         Ring::declare_parameters(parameters);
-        std::vector<std::string> mappings = {"polar"};
-        for (const auto &entry : builtin_mappings())
-          mappings.push_back(entry.first);
+        std::vector<std::string> mappings = plugin_names(Plugins::Kind::mapping, 2);
+        mappings.emplace_back("polar");
         parameters.declare("Geometry/Mappings", "polygon", Keys::list_of(Keys::choice(mappings)),
                            "polygon: straight cells, as in the paper. polar: all cells follow the "
                            "circles. The others, as in curvex-solve, curve only the cells at the "
@@ -52,7 +51,7 @@ namespace curvex::internal
             Keys::list_of(Keys::word_or({"auto"}, Keys::formula_in_degree())),
             "In each direction. auto: a single rule's own; else the volume rule's if "
             "that is a number or a formula; else 2p, or 2p + 2 on a curved mesh.");
-        parameters.declare(quadrilateral_keys + "families", "default", Keys::list_of({"", folded}),
+        parameters.declare(quadrilateral_keys + "families", "default", quadrature_families_key(),
                            "The rule on a line whose product is taken, such as gauss, simpson or "
                            "trapezoid.");
         parameters.declare(quadrilateral_keys + "file", "", Keys::input_file(),
@@ -143,9 +142,7 @@ namespace curvex::internal
       void check_case(Case &c) override
       {
         const Parameters &keys = c.parameters;
-        AssertThrow(
-            !keys.text("Equation/Exact solution").empty(),
-            keys.error("Equation/Exact solution", "This study needs one. curvex-solve does not."));
+        require_exact_solution(c);
         for (const std::string &name : parameters.members("Boundary"))
         {
           const std::string condition = "Boundary " + name + "/Condition",

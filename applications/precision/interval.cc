@@ -67,8 +67,9 @@ namespace curvex::internal
     for (unsigned int i = 0; i <= n; ++i)
       vertices.push_back(steps(i) / steps(n));
 
-    std::tie(rule, rule_degree) =
-        read_line_rule(parameters, "Discretization/Volume quadrature ", 2, 1, communicator);
+    std::tie(rule, rule_degree) = read_line_rule(parameters, "Discretization/Volume quadrature ",
+                                                 automatic_quadrature_degree(1, false),
+                                                 minimal_volume_degree(1), communicator);
     const PhysicalGroups groups = MeshGenerators::square(communicator, 1).get_groups();
     const ProblemData<2> data = read_problem<2>(parameters, groups);
     material = data.problem.default_material;
@@ -128,6 +129,7 @@ namespace curvex::internal
       const unsigned int i = end * n;
       if (ends[end].condition == Condition::dirichlet)
       {
+        // The known value moves to its neighbour's load, which uncouples the two.
         diagonal[i] = 1;
         u[i] = at_end(ends[end].value);
         u[end == 0 ? 1 : n - 1] -= std::exchange(beside[end * (n - 1)], 0) * u[i];
@@ -139,6 +141,7 @@ namespace curvex::internal
       }
     }
 
+    // Elimination without pivoting, whose pivots are positive if the matrix is positive definite.
     for (unsigned int i = 0; i <= n; ++i)
     {
       const long double unreduced = diagonal[i];

@@ -1,16 +1,14 @@
-#include "ellipticity.h"
 #include "interval.h"
 #include "order_grid.h"
 
+#include <base/text_file.h>
+#include <study/program/elliptic_study.h>
 #include <study/settings/formula_keys.h>
 
 namespace curvex::internal
 {
   namespace
   {
-    /** A form that keeps less than this share of some function's energy counts as not elliptic. */
-    constexpr double least_ellipticity = 0.01;
-
     /**
      * What the degrees of the volume and face rules do to the orders of convergence, after "The
      * effect of numerical integration in the FEM for elliptic problems with mixed boundary
@@ -61,17 +59,13 @@ namespace curvex::internal
         for (const char *key :
              {"Discretization/Volume quadrature degrees", "Discretization/Face quadrature degrees"})
           if (const std::string &setting = c.parameters.text(key);
-              setting != "auto" && setting != "minimal")
-          {
-            const Expression degree = FormulaParser().parse(setting, {Variable::p});
-            if (!degree.constant() &&
-                evaluate_at(degree, Variable::p, c.parameters.number("Discretization/Degrees")) < 0)
-              return false;
-          }
+              setting != "auto" && setting != "minimal" && !parse_number(setting) &&
+              value_at_degree(setting, c.parameters.integer("Discretization/Degrees")) < 0)
+            return false;
         const bool wanted = EllipticStudy::adapt(c);
         if (on_interval())
           for (const char *column : {"element", "mapping", "boundary_nodes", "poisson_ratio",
-                                     "face_family", "face_quadrature_setting"})
+                                     "edge_rule_setting", "face_family", "face_quadrature_setting"})
             c.row.set(column, "");
         return wanted;
       }
@@ -94,9 +88,7 @@ namespace curvex::internal
       void check_case(Case &c) override
       {
         const Parameters &keys = c.parameters;
-        AssertThrow(
-            !keys.text("Equation/Exact solution").empty(),
-            keys.error("Equation/Exact solution", "This study needs one. curvex-solve does not."));
+        require_exact_solution(c);
         AssertThrow(on_interval() || keys.is_default("Mesh/Step ratio"),
                     keys.error("Mesh/Step ratio", "It is for Dimension 1."));
         if (!on_interval())
@@ -105,9 +97,9 @@ namespace curvex::internal
                     keys.error("Mesh/Random fraction", "It needs a mesh of triangles alone."));
         if (!on_interval())
           EllipticStudy::check_case(c);
-        else if (IntervalCase(c, communicator).rule_degree < 1)
-          log.warning("At p = 1, a volume rule of degree 0 is below the minimal degree 1. The L2 "
-                      "order 2 will be lost, and fall to about 1.");
+        else if (const int degree = IntervalCase(c, communicator).rule_degree;
+                 degree < minimal_volume_degree(1))
+          log.warning(weak_volume_rule_warning(degree, 1));
       }
 
       void validate_case(Case &c) override
@@ -144,34 +136,8 @@ namespace curvex::internal
                                           }));
       }
 
-      template <int dim>
-      void judge_ellipticity(Case &c, const EllipticSetup<dim> &setup,
-                             const Solution<dim> &solution)
-      {
-        const std::optional<double> constant = ellipticity_constant(setup, solution);
-        c.row.set("ellipticity", constant);
-        if (constant.value_or(1) >= least_ellipticity)
-          return;
-        for (const char *column : {"solution_integral", "max_nodal_error", "l2_error", "h1_error"})
-          c.row.set(column, "");
-        record_failure(c, "not elliptic",
-                       "Ellipticity is lost: the matrix is regular, but this volume quadrature "
-                       "leaves a function only " +
-                           readable_cell(c.row, "ellipticity") + " of its energy.");
-      }
-
       void prepare(Case &c, EllipticSetup<2> &setup) override { predict(c, setup); }
       void prepare(Case &c, EllipticSetup<3> &setup) override { predict(c, setup); }
-
-      void evaluate(Case &c, const EllipticSetup<2> &setup, const Solution<2> &solution) override
-      {
-        judge_ellipticity(c, setup, solution);
-      }
-
-      void evaluate(Case &c, const EllipticSetup<3> &setup, const Solution<3> &solution) override
-      {
-        judge_ellipticity(c, setup, solution);
-      }
 
       void report(const Table &table) override
       {

@@ -87,7 +87,7 @@ namespace curvex::internal
                            Keys::list_of(Keys::choice({"interpolated", "integrated"})),
                            "interpolated: the mass matrix times the source's nodal values, which "
                            "gives the paper's figures. integrated: the source itself.");
-        parameters.declare(family_key, "paper", Keys::list_of({"", folded}),
+        parameters.declare(family_key, "paper", quadrature_families_key({"paper"}),
                            "A family or a single rule of curvex-rules. paper: edge-midpoint, "
                            "triangle-7 and taylor-wingate-bos for p = 1, 2, 3 if the quadrature "
                            "degree is auto, and else default.");
@@ -126,9 +126,7 @@ namespace curvex::internal
 
       void check_case(Case &c) override
       {
-        AssertThrow(!c.parameters.text("Equation/Exact solution").empty(),
-                    c.parameters.error("Equation/Exact solution",
-                                       "This study needs one. curvex-solve does not."));
+        require_exact_solution(c);
         EllipticStudy::check_case(c);
       }
 

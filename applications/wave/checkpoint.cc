@@ -10,8 +10,7 @@ namespace curvex::internal
 {
   namespace
   {
-    /** The first line of each file. Records follow: a count, that many doubles, and their CRC-32.
-     */
+    /** Each file's first line. Records follow: a count, that many doubles, and their CRC-32. */
     constexpr const char *checkpoint_format = "Curvex wave checkpoint, format 1";
 
     std::uint32_t checksum(const std::vector<double> &record)
@@ -130,6 +129,7 @@ namespace curvex::internal
   template <int dim>
   void Checkpoint<dim>::read_pieces(const unsigned int n_pieces)
   {
+    // Above any cell's record, and keeps a damaged count from being allocated.
     constexpr std::size_t max_count = 100000;
     std::map<std::vector<double>, std::vector<unsigned int>> missing;
     for_each_cell([&](const auto &corners, const auto &indices) { missing[corners] = indices; });
@@ -191,9 +191,8 @@ namespace curvex::internal
     const auto exists = [&](const std::string &file)
     {
       std::error_code ignored;
-      return dealii::Utilities::MPI::max(std::filesystem::exists(output.path() / file, ignored) ? 1
-                                                                                                : 0,
-                                         space.communicator()) == 1;
+      const bool found = std::filesystem::exists(output.path() / file, ignored);
+      return dealii::Utilities::MPI::logical_or(found, space.communicator());
     };
     for (const unsigned int set : {0, 1})
       for (unsigned int rank = 0; exists(piece(set, rank)); ++rank)

@@ -1,7 +1,6 @@
 #include "wave_run.h"
 
 #include <study/program/mesh_study.h>
-#include <study/settings/discretization_keys.h>
 
 namespace curvex::internal
 {
@@ -23,6 +22,7 @@ namespace curvex::internal
       {
         MeshStudy::declare_parameters();
         declare_wave_keys(parameters);
+        adjustable_keys.insert("Time/Checkpoint interval");
         parameters.set_default("Discretization/Elements", "cubature");
         parameters.set_default("Discretization/Degrees", "3");
         parameters.declare("Write fields", "true", Keys::boolean(),
@@ -50,25 +50,16 @@ namespace curvex::internal
       double estimate_memory(Case & /*c*/, const CaseSize &size) override
       {
         // The vectors are no more than a multigrid solve has, and the media may vary.
-        return estimate_solve_memory(size, SolverMethod::multigrid, true);
-      }
-
-      template <int dim>
-      void check_keys(const Case &c)
-      {
-        read_wave_data<dim>(c.parameters, make_mesh(c).get_groups());
-        for (const std::string &warning :
-             read_discretization<dim>(c.parameters, false, communicator).warnings)
-          log.warning(warning);
+        return estimate_solve_memory(size, SolverMethod::multigrid, size.points_per_cell);
       }
 
       void check_case(Case &c) override
       {
         MeshStudy::check_case(c);
         if (dimension(c) == 2)
-          check_keys<2>(c);
+          read_wave_data<2>(c.parameters, make_mesh(c).get_groups());
         else
-          check_keys<3>(c);
+          read_wave_data<3>(c.parameters, make_mesh(c).get_groups());
       }
 
       /** With --validate, it ends before the first step. */
@@ -79,13 +70,8 @@ namespace curvex::internal
         if (!accept(c, curved))
           return;
         const Stopwatch watch;
-        const DiscretizationData<dim> rules =
-            read_discretization<dim>(c.parameters, curved.geometry->is_curved(), communicator);
-        c.row.set("volume_quadrature",
-                  curved.has_simplices ? rules.volume_degree : rules.quadrilateral_degree);
-        c.row.set("face_quadrature", rules.face_degree);
-        WaveRun<dim> wave(c, *curved.geometry, curved.mesh->get_groups(), rules.discretization,
-                          log);
+        WaveRun<dim> wave(c, *curved.geometry, curved.mesh->get_groups(),
+                          make_discretization(c, curved), log);
         log.add_time("operators", watch.seconds());
         if (options.validate)
           return;

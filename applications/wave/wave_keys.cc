@@ -11,22 +11,6 @@ namespace curvex::internal
   {
     constexpr long max_steps = 1000000000;
 
-    template <int dim>
-    Field<dim> field_at_time(const Expression expression, const double time,
-                             const std::string &name)
-    {
-      return {
-          [=, evaluator = Evaluator({expression})](const PointBatch<dim> &points, double *values)
-          {
-            const std::vector<double> times(points.size, time);
-            Evaluator::Inputs inputs{};
-            std::copy_n(points.x.begin(), dim, inputs.begin());
-            inputs[static_cast<int>(Variable::t)] = times.data();
-            evaluator.evaluate(points.size, inputs, values);
-          },
-          name};
-    }
-
     /** Points between semicolons, each of them numbers between commas. */
     template <int dim>
     std::vector<dealii::Point<dim>> read_points(const Parameters &parameters,
@@ -46,8 +30,8 @@ namespace curvex::internal
                                      "semicolons between points."));
         dealii::Point<dim> &point = points.emplace_back();
         for (unsigned int d = 0; d < dim; ++d)
-          point[d] = parameters.about(
-              key, [&] { return parse_number(Keys::number().normalize(parts[d])).value_or(NAN); });
+          point[d] =
+              parameters.about(key, [&] { return FormulaParser().parse_constant(parts[d]); });
       }
       return points;
     }
@@ -62,14 +46,10 @@ namespace curvex::internal
       for (const dealii::types::material_id id : groups.all_material_ids)
       {
         const std::string section = sections.emplace(id, "Equation").first->second;
-        const auto path = [&](const std::string &key)
-        {
-          const std::string own = section + key;
-          return parameters.text(own).empty() ? "Equation" + key : own;
-        };
-        problem.media[id] = {formulas.field(path("/Density")), formulas.field(path("/Speed")),
-                             parameters.locate(path("/Density")),
-                             parameters.locate(path("/Speed"))};
+        const std::string density = material_key(parameters, section, "Density"),
+                          speed = material_key(parameters, section, "Speed");
+        problem.media[id] = {formulas.field(density), formulas.field(speed),
+                             parameters.locate(density), parameters.locate(speed)};
       }
       for (const auto &[id, section] :
            sections_by_id(parameters, groups, "Boundary", {"Condition"}))
@@ -93,14 +73,14 @@ namespace curvex::internal
         const Expression u = formulas.expression(key, variables);
         const std::string name = parameters.locate(key);
         const double end = parameters.number("Time/End time");
-        data.initial_value = field_at_time<dim>(u, 0, name);
+        data.initial_value = make_field<dim>(u, name, 0);
         data.initial_velocity =
-            field_at_time<dim>(u.derivative(Variable::t), 0, name + ": its time derivative");
+            make_field<dim>(u.derivative(Variable::t), name + ": its time derivative", 0);
         ExactSolution<dim> &exact = data.exact.emplace();
-        exact.value = field_at_time<dim>(u, end, name);
+        exact.value = make_field<dim>(u, name, end);
         for (unsigned int d = 0; d < dim; ++d)
           exact.gradient[d] =
-              field_at_time<dim>(u.derivative(variables[d]), end, name + ": its gradient");
+              make_field<dim>(u.derivative(variables[d]), name + ": its gradient", end);
       }
       if (!parameters.text("Equation/Initial value").empty())
         data.initial_value = formulas.field("Equation/Initial value");
@@ -120,10 +100,7 @@ namespace curvex::internal
     parameters.declare("Equation/Initial value", "", Keys::text(),
                        "The formula u at t = 0. Empty: from the exact solution, or 0 without one.");
     parameters.declare("Equation/Initial velocity", "", Keys::text(), "The same for u_t.");
-    for (const std::string key : {"Density", "Speed"})
-      parameters.declare(
-          "Material NAME/" + key, "", Keys::text(),
-          "In the cells of the physical name or number NAME. Empty: as in Equation.");
+    declare_material_keys(parameters, {"Density", "Speed"});
     parameters.declare("Boundary NAME/Condition", "dirichlet",
                        Keys::choice({"dirichlet", "neumann", "absorbing"}),
                        "dirichlet: u = 0, a free surface. neumann: du/dn = 0, a rigid wall. "

@@ -5,6 +5,7 @@
 #include <base/collective.h>
 #include <base/sentence.h>
 #include <study/output/vtu_writer.h>
+#include <study/program/mesh_study.h>
 
 #include <ctime>
 
@@ -217,12 +218,7 @@ namespace curvex::internal
     }
 
     const Stopwatch watch;
-    const Measurements measured = measure(stepper.solution(), data.exact);
-    c.row.set("measure", measured.measure);
-    c.row.set("solution_integral", measured.solution_integral);
-    c.row.set("max_nodal_error", measured.max_nodal_error);
-    c.row.set("l2_error", measured.l2_error);
-    c.row.set("h1_error", measured.h1_error);
+    record_measurements(c.row, measure(stepper.solution(), data.exact));
     log.add_time("errors", watch.seconds());
 
     if (receivers.empty())

@@ -40,9 +40,10 @@ namespace
       exponent = parameters.get_double("Exponent");
     }
 
-    std::unique_ptr<curvex::Extension<dim>> create(const curvex::GeometrySettings &) const override
+    std::shared_ptr<const curvex::Extension<dim>>
+    create(const curvex::GeometrySettings &) const override
     {
-      return std::make_unique<RadialExtension<dim>>(exponent);
+      return std::make_shared<RadialExtension<dim>>(exponent);
     }
 
   private:

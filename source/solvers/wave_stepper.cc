@@ -81,12 +81,17 @@ namespace curvex::internal
     Vector noise = interpolate_field(get_space(), spatial_noise(function->topology));
     for (unsigned int i = 0; i < get_space().n_owned(); ++i)
       noise.local_element(i) *= std::sqrt(mass.get_diagonal().local_element(i));
+    // Lanczos approaches the eigenvalue from below.
+    constexpr unsigned int n_lanczos_steps = 60;
+    constexpr double margin = 1.02;
     const std::optional<double> largest = largest_eigenvalue<double>(
         [&](Vector &dst, const Vector &src) { stiffness.vmult(dst, src); },
-        [&](Vector &dst, const Vector &src) { mass.solve(dst, src); }, noise, 60);
+        [&](Vector &dst, const Vector &src) { mass.solve(dst, src); }, noise, n_lanczos_steps);
     AssertThrow(largest, on_all_ranks(ExcInput("All DoFs lie on Dirichlet boundaries, so nothing "
                                                "can move. Refine the mesh or raise the degree.")));
-    return std::sqrt((scheme.order == 4 && !absorbs() ? 12 : 4) / (1.02 * largest.value_or(0)));
+    // The steps are stable while dt^2 times the eigenvalue is below this bound.
+    const double bound = scheme.order == 4 && !absorbs() ? 12 : 4;
+    return std::sqrt(bound / (margin * largest.value_or(0)));
   }
 
   template <int dim>

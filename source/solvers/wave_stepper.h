@@ -61,8 +61,7 @@ namespace curvex::internal
      */
     double estimate_stable_step() const;
 
-    /** Goes to step 0. Returns the largest value that a Dirichlet condition has replaced by zero.
-     */
+    /** Goes to step 0. Returns the largest value that a Dirichlet condition has set to zero. */
     double start(double step_size, const Field<dim> &value, const Field<dim> &velocity);
 
     /** Goes to step @p n, at which value() and velocity() have been filled in. */

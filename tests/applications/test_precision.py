@@ -36,6 +36,7 @@ class Precision(ProgramTest):
             self.assert_orders(orders[p, 2 * p - 2, 2 * p - 2], p + 0.5, p - 0.5)
             self.assertRegex(run.stdout, f"Warning: At p = {p}, a volume rule.*H1 order {p}")
             self.assertRegex(run.stdout, f"Warning: At p = {p}, a face rule.*a half")
+        self.assertRegex(run.stdout, r"volume_quadrature_setting .* volume_quadrature ")
         self.assertIn("'(4.5)'", (run.output / "order_grid.gp").read_text())
 
     def test_the_random_mesh_depends_on_the_seed_and_not_on_the_ranks(self):

@@ -130,6 +130,25 @@ class Equation(ProgramTest):
         self.assertLess(run.row(subdivisions=32, volume_quadrature=1)["l2_order"], 2.3)
         (warning,) = re.findall("Warning: .*", run.stdout)
         self.assertRegex(warning, "volume rule of degree 1 .* L2 order 3 and the H1 order 2")
+        self.assertRegex(run.stdout, r"\n +volume_quadrature +subdivisions +cells")
+
+    def test_a_reaction_does_not_hide_lost_ellipticity(self):
+        problem = {"Equation/Reaction": 1, "Equation/Source": 1,
+                   "Boundary default/Condition": "robin"}
+        weak = {"Discretization/Volume quadrature degrees": 1}
+        for ranks in (1, 2):
+            run = self.assert_refused({**problem, **weak}, "Ellipticity is lost.*regular",
+                                      status=1, ranks=ranks)
+            self.assertEqual(run.rows, [])
+        # Negative weights are suspect too, but an exact rule keeps all the energy.
+        exact = {"Discretization/Volume quadrature families": "Grundmann Möller"}
+        self.assertAlmostEqual(self.run_program({**problem, **exact}).row()["ellipticity"], 1)
+
+    def test_only_elasticity_has_a_poisson_ratio(self):
+        run = self.run_program({
+            "Mesh/Subdivisions": 1, "Geometry/Poisson ratios": "0.1, 0.3", "Write fields": "false",
+            "Geometry/Mappings": "polygon, blended, bending, transfinite, harmonic, elasticity"})
+        self.assertEqual([row["poisson_ratio"] for row in run.rows], [None] * 5 + [0.1, 0.3])
 
     def test_a_users_rule_is_the_named_rule(self):
         sixth = "0.16666666666666667"

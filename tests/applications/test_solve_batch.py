@@ -71,6 +71,13 @@ class Batch(ProgramTest):
         self.assertEqual(len(list(replaced.output.glob("**/*vtu"))), 4)
         self.assertEqual((first.output / "notes.txt").read_text(), "mine")
 
+    def test_files_of_unknown_origin_are_left_alone(self):
+        for name in ("results.csv", "log.txt"):
+            (self.folder / name).mkdir()
+            (self.folder / name / name).write_text("mine")
+            self.assert_refused(SMALL, "no record says which run", output=name)
+            self.assertEqual((self.folder / name / name).read_text(), "mine")
+
     def test_a_changed_input_file_is_another_parameter(self):
         rule = {**SMALL, "Discretization/Face quadrature file": "rule.csv"}
         (self.folder / "rule.csv").write_text("weight,x\n1,0.5\n")

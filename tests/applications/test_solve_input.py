@@ -46,6 +46,17 @@ class Options(ProgramTest):
         other = self.run_program(typed.encode("utf-16"), ranks=2, env={"LC_ALL": "de_DE.UTF-8"})
         self.assertAlmostEqual(other.row()["l2_error"], clean.row()["l2_error"], delta=1e-12)
 
+    def test_a_tilde_is_the_home_directory(self):
+        self.run_program({}, output="~/results", env={"HOME": str(self.folder / "home")})
+        self.assertTrue((self.folder / "home" / "results" / "results.csv").exists())
+
+    def test_keys_for_another_mesh_get_a_warning(self):
+        (self.folder / "flat.msh").write_text(FLAT_TRIANGLE)
+        run = self.run_program({"Mesh/File": "flat.msh", "Mesh/Subdivisions": "2, 4",
+                                "Mesh/square/Width": 2}, "--validate")
+        for key in ("Subdivisions", "square/Width"):
+            self.assertRegex(run.stdout, f"Warning: .*line .*Mesh/{key} has no effect")
+
     def test_validate_checks_and_estimates_but_writes_nothing(self):
         run = self.run_program({"Mesh/Subdivisions": "4, 10000", "Memory limit": 1000},
                                "--validate")
@@ -80,6 +91,8 @@ class BadInput(ProgramTest):
         self.assert_refused({"Equation/Diffusion": "2, 1; 0, 2"}, "symmetric")
         self.assert_refused({"Equation/Diffusion": "1,5"}, "decimal")
         self.assert_refused({"Mesh/square/Width": "1,5"}, "decimal")
+        self.assert_refused({"Discretization/Volume quadrature families": "keast-24"},
+                            "families: .*dimension 2.*triangle-7")
 
     def test_limits(self):
         many = ", ".join(str(n) for n in range(1, 1000))
@@ -90,6 +103,8 @@ class BadInput(ProgramTest):
                 ({"Mesh/Subdivisions": many, "Discretization/Degrees": "1..20"}, "limit of 10000"),
                 ({"Mesh/Refinements": "0, 20"}, "refinement 20 .* GiB of memory"),
                 ({"Mesh/Subdivisions": 2000, "Memory limit": 1}, "Memory limit is 1.0 GiB"),
+                ({"Dimension": 3, "Equation/Diffusion": "1 + x", "Memory limit": 8,
+                  "Discretization/Volume quadrature degrees": 100}, "Memory limit is 8.0 GiB"),
                 (prm({"Dimension": 2}) + "#" * 2**20, "limit of 1048576 bytes")):
             with self.subTest(message=message):
                 self.assertFalse(self.assert_refused(parameters, message).output.exists())

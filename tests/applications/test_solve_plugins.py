@@ -1,5 +1,6 @@
 """The example plugins, loaded into curvex-solve."""
 import math
+import re
 import unittest
 
 from support import BIN, ROOT, ProgramTest
@@ -29,7 +30,8 @@ class Plugins(ProgramTest):
             KEY: LIBRARY, "Mesh/File": self.gmsh("ellipse", ELLIPSE, 2), "Equation/Source": 1,
             "Boundary default/Shape": "Ellipse", "Boundary default/ellipse/Width": "0.3d1",
             "Geometry/Mappings": "blended, radial", "Geometry/radial/Exponent": 1,
-            "Discretization/Degrees": 6})
+            "Geometry/Poisson ratios": "0.1, 0.3", "Discretization/Degrees": 6})
+        self.assertEqual([row["poisson_ratio"] for row in run.rows], [None, None])
         for row in run.rows:
             self.assertAlmostEqual(row["measure"], 1.5 * math.pi, delta=1e-9)
             # Saint-Venant's torsion of an ellipse.
@@ -38,7 +40,8 @@ class Plugins(ProgramTest):
 
     def test_help_and_checks_of_a_plugins_keys(self):
         printed = self.run_program({KEY: LIBRARY}, "--print-parameters").stdout
-        for text in ("An ellipse about the origin", "# The factor k.", "hot spot:", "l-shape:"):
+        for text in ("An ellipse about the origin", "# The factor k.", "hot spot:", "l-shape:",
+                     "# radial:", "# blended:", "# collapsed gauss:", "# keast-24:"):
             self.assertIn(text, printed)
         self.assert_refused({KEY: LIBRARY, "Functions/gaussian/Decay": -1}, "line 4.*Decay.*Double")
 
@@ -48,6 +51,10 @@ class Plugins(ProgramTest):
         (self.folder / "old.so").write_bytes(code.replace(b"for: Curvex 0", b"for: Curvex 9"))
         self.assert_refused({KEY: f"{LIBRARY}, copy.so"}, "copy.so.*already taken", ranks=2)
         self.assert_refused({KEY: "old.so"}, "built for Curvex 9.* but this is Curvex 0")
+        (self.folder / "other.so").write_bytes(re.sub(rb"\w\w build\0", b"XX build\0", code))
+        self.assert_refused({KEY: "other.so"}, "built for .*XX build, but this is")
+        (self.folder / "named.so").write_bytes(code.replace(b"radial\0", b"Radial\0"))
+        self.assert_refused({KEY: "named.so"}, "'Radial'.*lower case")
         self.assert_refused({KEY: "absent.so"}, "absent.so.*missing")
 
 

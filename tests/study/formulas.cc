@@ -125,6 +125,13 @@ namespace curvex::internal
       EXPECT_NEAR(value_at(slope, 0, 0), 1, 1e-14);
     }
 
+    TEST(Formulas, ADefinitionMayBearAFunctionsName)
+    {
+      FormulaParser parser;
+      parser.define_all("y0 = 0.25; min = 3");
+      EXPECT_EQ(value_at(parser.parse("min(min, 7) * (y - y0)", coordinates(2)), 0, 1), 2.25);
+    }
+
     TEST(Formulas, BatchesGiveEachPointItsOwnValue)
     {
       const Expression f = in_plane("exp(x) * cos(10*y) + (x + 2)^y");
@@ -166,7 +173,8 @@ namespace curvex::internal
           {"jn(x, y)", "whole number"},
           {"1e999", "range"},
           {"1/0", "finite"},
-          {"x \u2264 1", "no place"},
+          {"x \u2264 1", "'\u2264' has no place"},
+          {"sin(x);", "';' has no place"},
           {std::string(201, '(') + "x" + std::string(201, ')'), "limit of 200"},
           {std::string(10001, '1'), "limit of 10000"}};
       for (const auto &[formula, cause] : cases)

@@ -20,6 +20,16 @@ namespace curvex::internal
       EXPECT_EQ(gnuplot_string("it's\n`x`"), "'it''s `x`'");
     }
 
+    TEST(ResultTable, HasNoTwoHeadingsOfOneName)
+    {
+      Row row;
+      row.set("layers_setting", "auto");
+      row.set("layers", 3);
+      EXPECT_EQ(to_aligned_text({row}, {"layers_setting"}), "  layers\n    auto");
+      EXPECT_EQ(to_aligned_text({row}, {"layers_setting", "layers", "layers"}),
+                "  layers_setting  layers\n            auto       3");
+    }
+
     TEST(ResultTable, FallsIntoSeriesNamedByWhatVaries)
     {
       Table table;

@@ -12,7 +12,8 @@
 
 /**
  * What a user can add to the programs. Derive from one of the six kinds below, and register the
- * class with CURVEX_REGISTER_PLUGIN. docs/plugins.md shows how to build and load it.
+ * class with CURVEX_REGISTER_PLUGIN, as the built-in choices are. docs/plugins.md shows how to
+ * build and load it.
  */
 namespace curvex::Plugins
 {
@@ -36,6 +37,9 @@ namespace curvex::Plugins
 
     /** Called on all ranks before any other member. Throw ExcInput for bad values. */
     virtual void parse_parameters(dealii::ParameterHandler & /*parameters*/) {}
+
+    /** The name by which it was chosen, so that one class can be registered under several. */
+    std::string name;
   };
 
   template <Kind kind_, int dim>
@@ -60,7 +64,12 @@ namespace curvex::Plugins
   class Mapping : public PluginOfKind<Kind::mapping, dim>
   {
   public:
-    virtual std::unique_ptr<Extension<dim>> create(const GeometrySettings &settings) const = 0;
+    /** Null leaves all cells straight. */
+    virtual std::shared_ptr<const Extension<dim>>
+    create(const GeometrySettings &settings) const = 0;
+
+    /** If not, a sweep passes over `Poisson ratios` and leaves their column empty. */
+    virtual bool uses_poisson_ratio() const { return false; }
   };
 
   /** A choice for `Discretization/Volume quadrature families` and its like on faces. */
@@ -68,8 +77,17 @@ namespace curvex::Plugins
   class QuadratureFamily : public PluginOfKind<Kind::quadrature_family, dim>
   {
   public:
-    /** A rule on the unit simplex. One that is not exact to @p degree is refused. */
+    /** A rule on the unit simplex that is exact to @p degree at least. */
     virtual dealii::Quadrature<dim> create(unsigned int degree) const = 0;
+
+    /** What the degree `auto` means: the @p usual one, unless the family is a single rule. */
+    virtual unsigned int default_degree(const unsigned int usual) const { return usual; }
+
+    /**
+     * The degree that create(@p degree) is proven to have. If there is none, each rule is measured
+     * before its use, and refused if it falls short or has points outside the simplex.
+     */
+    virtual std::optional<unsigned int> proven_degree(unsigned int /*degree*/) const { return {}; }
   };
 
   /** A choice for `Mesh/Generator`. */
@@ -112,31 +130,34 @@ namespace curvex::Plugins
     /** Collective. Rank 0's numbers become columns of results.csv, under their names. */
     virtual std::map<std::string, double> evaluate(const Solution<dim> &solution) const = 0;
   };
+} // namespace curvex::Plugins
 
+namespace curvex::internal
+{
   /** What CURVEX_REGISTER_PLUGIN records of a class. */
-  struct Registration
+  struct PluginRegistration
   {
     /** The mark by which a library's build is known before it is loaded. */
     const char *build;
     std::string name, description;
-    Kind kind;
+    Plugins::Kind kind;
     unsigned int dimension;
     void (*declare_parameters)(dealii::ParameterHandler &);
-    std::shared_ptr<Plugin> (*create)();
+    std::shared_ptr<Plugins::Plugin> (*create)();
   };
 
-  void add_registration(const Registration &registration);
+  void add_plugin(const PluginRegistration &registration);
 
   template <typename... Classes>
-  bool register_classes(const char *build, const char *name, const char *description)
+  bool register_plugin(const char *build, const char *name, const char *description)
   {
-    (add_registration({build, name, description, Classes::kind, Classes::dimension,
-                       &Classes::declare_parameters,
-                       []() -> std::shared_ptr<Plugin> { return std::make_shared<Classes>(); }}),
+    (add_plugin({build, name, description, Classes::kind, Classes::dimension,
+                 &Classes::declare_parameters,
+                 []() -> std::shared_ptr<Plugins::Plugin> { return std::make_shared<Classes>(); }}),
      ...);
     return true;
   }
-} // namespace curvex::Plugins
+} // namespace curvex::internal
 
 #define CURVEX_PLUGIN_MARK "Plugin built for: "
 #define CURVEX_JOIN_TOKENS(a, b) a##b
@@ -148,7 +169,7 @@ namespace curvex::Plugins
  */
 #define CURVEX_REGISTER_PLUGIN(name, description, ...)                                             \
   [[maybe_unused]] static const bool CURVEX_PLUGIN_VARIABLE(__COUNTER__) =                         \
-      ::curvex::Plugins::register_classes<__VA_ARGS__>(CURVEX_PLUGIN_MARK CURVEX_BUILD, name,      \
+      ::curvex::internal::register_plugin<__VA_ARGS__>(CURVEX_PLUGIN_MARK CURVEX_BUILD, name,      \
                                                        description)
 
 #endif

@@ -52,6 +52,7 @@ namespace curvex::internal
     for (unsigned int first = 0; first < n; first += block)
     {
       const unsigned int size = std::min(block, n - first);
+      // Whole vectors only: a loop's scalar remainder would round differently.
       const unsigned int padded = (size + 7) / 8 * 8;
       for (const auto &[node, operands, result] : steps)
       {
@@ -94,20 +95,24 @@ namespace curvex::internal
   }
 
   template <int dim>
-  Field<dim> make_field(const Expression expression, const std::string &name)
+  Field<dim> make_field(const Expression expression, const std::string &name, const double time)
   {
     if (const auto value = expression.constant(); value && std::isfinite(*value))
       return *value;
-    return {[evaluator = Evaluator({expression})](const PointBatch<dim> &points, double *values)
+    const bool has_time = expression.depends_on(Variable::t);
+    return {[=, evaluator = Evaluator({expression})](const PointBatch<dim> &points, double *values)
             {
+              const std::vector<double> times(has_time ? points.size : 0, time);
               Evaluator::Inputs inputs{};
               std::copy_n(points.x.begin(), dim, inputs.begin());
-              std::copy_n(points.normal.begin(), dim, inputs.begin() + 3);
+              std::copy_n(points.normal.begin(), dim,
+                          inputs.begin() + static_cast<int>(Variable::nx));
+              inputs[static_cast<int>(Variable::t)] = times.data();
               evaluator.evaluate(points.size, inputs, values);
             },
             name};
   }
 
-  template Field<2> make_field(Expression, const std::string &);
-  template Field<3> make_field(Expression, const std::string &);
+  template Field<2> make_field(Expression, const std::string &, double);
+  template Field<3> make_field(Expression, const std::string &, double);
 } // namespace curvex::internal

@@ -40,11 +40,11 @@ namespace curvex::internal
   double evaluate_at(Expression expression, Variable variable, double value);
 
   /**
-   * An expression in the coordinates and the normal as a Field, constant if it can be. The @p name
-   * begins the message about a value that is not finite.
+   * An expression in the coordinates, the normal and t = @p time as a Field, constant if it can be.
+   * The @p name begins the message about a value that is not finite.
    */
   template <int dim>
-  Field<dim> make_field(Expression expression, const std::string &name);
+  Field<dim> make_field(Expression expression, const std::string &name, double time = 0);
 } // namespace curvex::internal
 
 #endif

@@ -1,6 +1,7 @@
 #include <curvex/base/exceptions.h>
 
 #include <base/text_file.h>
+#include <study/formulas/formula_functions.h>
 #include <study/formulas/formula_parser.h>
 
 #include <muParser.h>
@@ -15,94 +16,8 @@ namespace curvex::internal
   {
     const char *const variable_names[n_variables] = {"x", "y", "z", "nx", "ny", "nz", "t", "p"};
 
-    using Arguments = std::vector<Expression>;
-
-    struct FormulaFunction
-    {
-      /** 0 stands for one or more. */
-      unsigned int n_arguments;
-      std::function<Expression(const Arguments &)> build;
-    };
-
-    FormulaFunction plain_function(const Operation operation, const unsigned int n_arguments = 1)
-    {
-      return {n_arguments, [operation](Arguments a)
-              {
-                a.resize(3);
-                return Expression(operation, a[0], a[1], a[2]);
-              }};
-    }
-
-    FormulaFunction bessel_function(const Operation kind, const std::optional<double> fixed_order)
-    {
-      return {fixed_order ? 1U : 2U, [=](const Arguments &a)
-              {
-                const auto order = fixed_order ? fixed_order : a[0].constant();
-                AssertThrow(
-                    order && std::abs(*order) <= 1000 && *order == std::round(*order),
-                    ExcInput("a Bessel function's order must be a whole number up to 1000"));
-                return Expression(kind, *order, a.back());
-              }};
-    }
-
-    FormulaFunction extremum_function(const bool least)
-    {
-      return {0, [least](const Arguments &arguments)
-              {
-                Expression best = arguments[0];
-                for (const Expression next : arguments)
-                  best = {Operation::select,
-                          {Operation::less, least ? next : best, least ? best : next},
-                          next,
-                          best};
-                return best;
-              }};
-    }
-
-    std::map<std::string, FormulaFunction> &formula_functions()
-    {
-      using O = Operation;
-      using E = Expression;
-      static std::map<std::string, FormulaFunction> functions = {
-          {"sin", plain_function(O::sin)},
-          {"cos", plain_function(O::cos)},
-          {"tan", plain_function(O::tan)},
-          {"asin", plain_function(O::asin)},
-          {"acos", plain_function(O::acos)},
-          {"atan", plain_function(O::atan)},
-          {"atan2", plain_function(O::atan2, 2)},
-          {"sinh", plain_function(O::sinh)},
-          {"cosh", plain_function(O::cosh)},
-          {"tanh", plain_function(O::tanh)},
-          {"asinh", plain_function(O::asinh)},
-          {"acosh", plain_function(O::acosh)},
-          {"atanh", plain_function(O::atanh)},
-          {"exp", plain_function(O::exp)},
-          {"log", plain_function(O::log)},
-          {"ln", plain_function(O::log)},
-          {"log2", {1, [](const Arguments &a) { return E(O::log, a[0]) / M_LN2; }}},
-          {"log10", {1, [](const Arguments &a) { return E(O::log, a[0]) / M_LN10; }}},
-          {"pow", plain_function(O::power, 2)},
-          {"sqrt", plain_function(O::sqrt)},
-          {"cbrt", plain_function(O::cbrt)},
-          {"hypot", {2, [](const Arguments &a) { return E(O::sqrt, a[0] * a[0] + a[1] * a[1]); }}},
-          {"abs", plain_function(O::abs)},
-          {"sign", plain_function(O::sign)},
-          {"floor", plain_function(O::floor)},
-          {"ceil", {1, [](const Arguments &a) { return -E(O::floor, -a[0]); }}},
-          {"min", extremum_function(true)},
-          {"max", extremum_function(false)},
-          {"if", plain_function(O::select, 3)},
-          {"erf", plain_function(O::erf)},
-          {"erfc", plain_function(O::erfc)},
-          {"j0", bessel_function(O::bessel_j, 0)},
-          {"j1", bessel_function(O::bessel_j, 1)},
-          {"jn", bessel_function(O::bessel_j, std::nullopt)},
-          {"y0", bessel_function(O::bessel_y, 0)},
-          {"y1", bessel_function(O::bessel_y, 1)},
-          {"yn", bessel_function(O::bessel_y, std::nullopt)}};
-      return functions;
-    }
+    const char *const stray_comma =
+        "a comma stands outside a function's arguments; a decimal number takes a point";
 
     // muparser only orders the tokens. The values that it computes on the way are not used.
     double function_token(void * /*function*/, const double * /*arguments*/, int /*count*/)
@@ -148,20 +63,28 @@ namespace curvex::internal
             std::pair("\u00B3", "^3 "), std::pair("\t", " "), std::pair("\n", " ")})
         text = replace_all(text, from, to);
 
+      const auto is_foreign = [](const char c)
+      { return c < ' ' || c > '~' || c == '"' || c == ';'; };
+      const auto foreign = std::find_if(text.begin(), text.end(), is_foreign);
+      AssertThrow(foreign == text.end(),
+                  ExcInput("'",
+                           abridged({foreign, std::find_if_not(foreign, text.end(), is_foreign)}),
+                           "' has no place in a formula"));
+
       std::string result;
       int depth = 0;
       for (const char c : text)
       {
-        AssertThrow(c >= ' ' && c <= '~' && c != '"',
-                    ExcInput("the character after '", result.substr(result.size() * 3 / 4),
-                             "' has no place in a formula"));
         depth += (c == '(') - (c == ')');
         AssertThrow(
             depth <= FormulaParser::max_nesting,
             ExcInput("brackets are nested deeper than the limit of ", FormulaParser::max_nesting));
+        // muparser takes neither a blank before a function's bracket nor a plus as a sign.
+        const std::size_t last = result.find_last_not_of(' ');
         if (c == '(')
-          result.erase(result.find_last_not_of(' ') + 1);
-        result += c;
+          result.erase(last + 1);
+        if (c != '+' || (last != std::string::npos && !std::strchr("(,*/^?:<>=", result[last])))
+          result += c;
       }
       return trimmed(result);
     }
@@ -203,7 +126,8 @@ namespace curvex::internal
       }
     }
 
-    Expression call_function(const mu::generic_callable_type &token, const Arguments &arguments)
+    Expression call_function(const mu::generic_callable_type &token,
+                             const std::vector<Expression> &arguments)
     {
       if (token._pUserData == nullptr)
         return -arguments[0];
@@ -245,16 +169,53 @@ namespace curvex::internal
       case mu::ecEMPTY_EXPRESSION:
         return "it ends too early";
       case mu::ecUNEXPECTED_ARG:
-        return "a comma stands outside a function's arguments; a decimal number takes a point";
+        return stray_comma;
       default:
         return error.GetMsg().substr(
             0, std::min<std::size_t>(200, error.GetMsg().find_last_not_of('.') + 1));
       }
     }
 
+    /** Runs muparser's byte code on a stack of expressions. Variable k lies at @p places + k. */
+    Expression run_byte_code(const mu::SToken *token, const double *const places,
+                             const std::vector<Expression> &meanings)
+    {
+      std::vector<Expression> stack;
+      const auto pop = [&](const std::size_t n)
+      {
+        AssertThrow(n > 0 && n <= stack.size(), ExcInput("an operand is missing"));
+        std::vector<Expression> top(stack.end() - n, stack.end());
+        stack.resize(stack.size() - n);
+        return top;
+      };
+      for (; token->Cmd != mu::cmEND; ++token)
+        if (token->Cmd == mu::cmVAL)
+          stack.emplace_back(token->Val.data2);
+        else if (token->Cmd == mu::cmVAR)
+          stack.push_back(meanings[token->Val.ptr - places]);
+        else if (token->Cmd == mu::cmFUNC)
+          stack.push_back(call_function(token->Fun.cb, pop(std::abs(token->Fun.argc))));
+        else if (token->Cmd == mu::cmENDIF)
+          stack.push_back(formula_functions().at("if").build(pop(3)));
+        else if (token->Cmd != mu::cmIF && token->Cmd != mu::cmELSE)
+        {
+          const std::vector<Expression> operands = pop(2);
+          stack.push_back(binary_operator(token->Cmd, operands[0], operands[1]));
+        }
+      AssertThrow(stack.size() == 1, ExcInput(stray_comma));
+      return stack[0];
+    }
+
     Expression translate_formula(const std::string &text,
                                  const std::map<std::string, Expression> &names)
     {
+      // Setting muparser up costs more than parsing, and a sweep reads thousands of formulas. So a
+      // number goes past it, and it learns only the names that occur.
+      if (const std::optional<double> number = parse_number(text))
+        return *number;
+      const auto occurs = [&](const std::string &name)
+      { return text.find(name) != std::string::npos; };
+
       mu::Parser parser;
       parser.ClearFun();
       parser.ClearConst();
@@ -263,60 +224,27 @@ namespace curvex::internal
       parser.ClearInfixOprt();
       parser.DefineInfixOprt("-", minus_token);
       for (auto &function : formula_functions())
-        parser.DefineFunUserData(function.first, function_token, &function);
+        if (occurs(function.first))
+          parser.DefineFunUserData(function.first, function_token, &function);
       std::vector<double> places(names.size());
       std::vector<Expression> meanings;
       for (const auto &[name, meaning] : names)
-        if (text.find(name) != std::string::npos)
+        if (occurs(name))
         {
           parser.DefineVar(name, &places[meanings.size()]);
           meanings.push_back(meaning);
         }
 
-      // A plus sign where no operand precedes it does nothing.
-      std::string signless;
-      for (const char c : text)
-      {
-        const std::size_t last = signless.find_last_not_of(' ');
-        if (c != '+' || (last != std::string::npos && !std::strchr("(,*/^?:<>=", signless[last])))
-          signless += c;
-      }
       try
       {
-        parser.SetExpr(signless);
+        parser.SetExpr(text);
         parser.Eval();
       }
       catch (const mu::ParserError &error)
       {
         throw ExcInput(describe_fault(error, names));
       }
-
-      Arguments stack;
-      const auto pop = [&](const std::size_t n)
-      {
-        AssertThrow(n > 0 && n <= stack.size(), ExcInput("an operand is missing"));
-        Arguments top(stack.end() - n, stack.end());
-        stack.resize(stack.size() - n);
-        return top;
-      };
-      for (const mu::SToken *token = parser.GetByteCode().GetBase(); token->Cmd != mu::cmEND;
-           ++token)
-        if (token->Cmd == mu::cmVAL)
-          stack.emplace_back(token->Val.data2);
-        else if (token->Cmd == mu::cmVAR)
-          stack.push_back(meanings[token->Val.ptr - places.data()]);
-        else if (token->Cmd == mu::cmFUNC)
-          stack.push_back(call_function(token->Fun.cb, pop(std::abs(token->Fun.argc))));
-        else if (token->Cmd == mu::cmENDIF)
-          stack.push_back(plain_function(Operation::select).build(pop(3)));
-        else if (token->Cmd != mu::cmIF && token->Cmd != mu::cmELSE)
-        {
-          const Arguments operands = pop(2);
-          stack.push_back(binary_operator(token->Cmd, operands[0], operands[1]));
-        }
-      AssertThrow(stack.size() == 1, ExcInput("a comma stands outside a function's arguments; a "
-                                              "decimal number takes a point"));
-      return stack[0];
+      return run_byte_code(parser.GetByteCode().GetBase(), places.data(), meanings);
     }
   } // namespace
 
@@ -380,5 +308,10 @@ namespace curvex::internal
     {
       throw ExcInput("In the formula '", abridged(formula), "', ", fault.what(), ".");
     }
+  }
+
+  double FormulaParser::parse_constant(const std::string &formula) const
+  {
+    return parse(formula, {}).node().value;
   }
 } // namespace curvex::internal

@@ -31,6 +31,8 @@ namespace curvex::internal
     /** The formula may depend on the @p allowed variables only. */
     Expression parse(const std::string &formula, const Variables &allowed) const;
 
+    double parse_constant(const std::string &formula) const;
+
   private:
     std::map<std::string, Expression> names;
   };

@@ -20,6 +20,8 @@ namespace curvex::internal
 
     /** The first line of a stored identity. Its number covers all files in `state`. */
     constexpr const char *format_line = "Curvex results, format 1";
+    constexpr const char *other_directory =
+        " Choose another Output directory, or pass --overwrite.";
 
     std::optional<std::string> bytes_of(const fs::path &path)
     {
@@ -93,7 +95,7 @@ namespace curvex::internal
       std::map<std::string, std::array<std::string, 2>> values;
       for (const unsigned int k : {0, 1})
         for (const std::string &line : split(k == 0 ? stored : wanted, '\n'))
-          if (const std::size_t sign = line.rfind(" :="); sign != std::string::npos)
+          if (const std::size_t sign = line.find(" :="); sign != std::string::npos)
             values[line.substr(0, sign)][k] = trimmed(line.substr(sign + 3));
       for (const bool program_only : {true, false})
         for (const auto &[name, pair] : values)
@@ -110,40 +112,41 @@ namespace curvex::internal
     on_rank_0(
         [&]
         {
-          const char *const cure = " Choose another Output directory, or pass --overwrite.";
           std::error_code error;
           if (!overwrite && !fs::exists(root / "state/identity", error))
-            for (const char *name : {"results.csv", "parameters.prm"})
+            for (const char *name : {"results.csv", "parameters.prm", "log.txt"})
               AssertThrow(!fs::exists(root / name, error),
                           ExcInput("'", (root / name).string(), "' exists, and no record says ",
-                                   "which run wrote it.", cure));
+                                   "which run wrote it.", other_directory));
           lock(log);
-
-          const std::optional<std::string> stored = bytes_of(root / "state/identity");
-          const std::vector<std::string> files = recorded_files(root);
-          if (stored == identity && !overwrite)
-            recorded.insert(files.begin(), files.end());
-          else
-          {
-            const bool has_results = std::any_of(files.begin(), files.end(), is_result);
-            AssertThrow(overwrite || !has_results,
-                        ExcInput("The output directory '", root.string(), "' holds the results of ",
-                                 "other parameters: ",
-                                 first_difference(stored.value_or(""), identity), ".", cure));
-            // Newest first, so that a stored case never outlives its fields.
-            for (auto name = files.rbegin(); name != files.rend(); ++name)
-              for (const fs::path &file : {root / *name, unfinished(root / *name)})
-                AssertThrow(
-                    fs::remove(file, error) || !error,
-                    ExcFailure("'", file.string(), "' cannot be deleted: ", error.message(), "."));
-            fs::remove(root / "state/files", error);
-            write_atomically(root / "state/identity", [&](std::ostream &out) { out << identity; });
-            if (has_results)
-              log.notice("The earlier results in '" + root.string() + "' were deleted, as asked.");
-          }
+          if (overwrite || bytes_of(root / "state/identity") != identity)
+            take_over(overwrite, log);
+          for (const std::string &name : recorded_files(root))
+            recorded.insert(name);
           record({"log.txt"});
           log.copy_to((root / "log.txt").string());
         });
+  }
+
+  void OutputDirectory::take_over(const bool overwrite, Log &log)
+  {
+    const std::vector<std::string> files = recorded_files(root);
+    const bool has_results = std::any_of(files.begin(), files.end(), is_result);
+    AssertThrow(overwrite || !has_results,
+                ExcInput("The output directory '", root.string(),
+                         "' holds the results of other parameters: ",
+                         first_difference(bytes_of(root / "state/identity").value_or(""), identity),
+                         ".", other_directory));
+    // Newest first, so that a stored case never outlives its fields.
+    std::error_code error;
+    for (auto name = files.rbegin(); name != files.rend(); ++name)
+      for (const fs::path &file : {root / *name, unfinished(root / *name)})
+        AssertThrow(fs::remove(file, error) || !error,
+                    ExcFailure("'", file.string(), "' cannot be deleted: ", error.message(), "."));
+    fs::remove(root / "state/files", error);
+    write_atomically(root / "state/identity", [&](std::ostream &out) { out << identity; });
+    if (has_results)
+      log.notice("The earlier results in '" + root.string() + "' were deleted, as asked.");
   }
 
   void OutputDirectory::lock(Log &log)

@@ -52,6 +52,9 @@ namespace curvex::internal
 
     void lock(Log &log);
 
+    /** Deletes an earlier run's files, or refuses to, and stores this run's identity. */
+    void take_over(bool overwrite, Log &log);
+
     /** Adds to the list of files written. */
     void record(const std::vector<std::string> &names);
 

@@ -61,6 +61,14 @@ namespace curvex::internal
     return "";
   }
 
+  std::vector<std::string> Row::texts(const Columns &columns) const
+  {
+    std::vector<std::string> result(columns.size());
+    for (std::size_t k = 0; k < columns.size(); ++k)
+      result[k] = text(columns[k]);
+    return result;
+  }
+
   std::optional<double> Row::number(const std::string &column) const
   {
     return parse_number(text(column));
@@ -87,10 +95,7 @@ namespace curvex::internal
     std::map<std::vector<std::string>, std::size_t> places;
     for (const Row &row : table)
     {
-      std::vector<std::string> key;
-      for (const std::string &column : columns)
-        key.push_back(row.text(column));
-      const std::size_t place = places.emplace(key, groups.size()).first->second;
+      const std::size_t place = places.emplace(row.texts(columns), groups.size()).first->second;
       groups.resize(places.size());
       groups[place].push_back(row);
     }
@@ -118,13 +123,20 @@ namespace curvex::internal
     return columns;
   }
 
+  Columns merged(Columns columns, const Columns &others)
+  {
+    for (const std::string &column : others)
+      if (std::find(columns.begin(), columns.end(), column) == columns.end())
+        columns.push_back(column);
+    return columns;
+  }
+
   std::string to_csv(const Table &table, const Columns &first)
   {
     Columns columns = first;
     for (const Row &row : table)
       for (const auto &cell : row.get_cells())
-        if (std::find(columns.begin(), columns.end(), cell.first) == columns.end())
-          columns.push_back(cell.first);
+        columns = merged(std::move(columns), {cell.first});
 
     std::vector<std::string> cells(columns.size());
     std::transform(columns.begin(), columns.end(), cells.begin(), csv_cell);
@@ -141,9 +153,11 @@ namespace curvex::internal
   std::string to_aligned_text(const Table &table, const Columns &columns)
   {
     std::vector<std::string> lines(table.size() + 1);
-    for (const std::string &column : columns)
+    for (const std::string &column : merged({}, columns))
     {
-      std::vector<std::string> cells = {replace_all(column, "_setting", "")};
+      const std::string stem = replace_all(column, "_setting", "");
+      const bool stem_is_taken = std::count(columns.begin(), columns.end(), stem) > 0;
+      std::vector<std::string> cells = {stem_is_taken ? column : stem};
       std::size_t width = 0;
       for (const Row &row : table)
         width = std::max(width, cells.emplace_back(readable_cell(row, column)).size());

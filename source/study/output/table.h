@@ -21,6 +21,8 @@ namespace curvex::internal
     /** Empty if the row has no such cell. */
     std::string text(const std::string &column) const;
 
+    std::vector<std::string> texts(const std::vector<std::string> &columns) const;
+
     std::optional<double> number(const std::string &column) const;
 
     /** Such as "degree 4, refinement 2", from those of the @p columns that are not empty. */
@@ -43,13 +45,19 @@ namespace curvex::internal
 
   Columns without(Columns columns, const Columns &removed);
 
+  /** The @p columns, and then those of the @p others that they lack. */
+  Columns merged(Columns columns, const Columns &others);
+
   /** RFC 4180, with the @p first columns and then all others that a row has. */
   std::string to_csv(const Table &table, const Columns &first = {});
 
   /** Rounded as suits the column, by its name: an error, an order, a measure. */
   std::string readable_cell(const Row &row, const std::string &column);
 
-  /** Aligned and rounded for reading. A column that is empty throughout is left out. */
+  /**
+   * Aligned and rounded for reading. A column that is empty throughout is left out, and a heading
+   * loses its ending `_setting` unless another column has the name that would remain.
+   */
   std::string to_aligned_text(const Table &table, const Columns &columns);
 
   /** As printf's %f (@p style 'f'), %e or %g would write it in the C locale. */

@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdlib>
 
 namespace curvex::internal
 {
@@ -48,6 +49,19 @@ namespace curvex::internal
         items.push_back(number_to_text(*first + k));
       return items;
     }
+
+    std::string normalized_item(const KeyType &type, const std::string &item)
+    {
+      try
+      {
+        return type.normalize(item);
+      }
+      catch (const ExcInput &fault)
+      {
+        const bool may_be_several = item.find_first_of(" \t;") != std::string::npos;
+        throw ExcInput(fault.what(), may_be_several ? " Commas part the values of a list." : "");
+      }
+    }
   } // namespace
 
   std::string folded(const std::string &text)
@@ -72,19 +86,38 @@ namespace curvex::internal
     return text;
   }
 
-  KeyType Keys::text()
+  std::string typed_path(const std::string &text)
   {
-    return {"", [](const std::string &value) { return value; }};
+    const std::string path = unquoted(text);
+    const char *const home = std::getenv("HOME");
+    return home != nullptr && path.rfind("~/", 0) == 0 ? home + path.substr(1) : path;
   }
 
-  KeyType Keys::path()
+  bool is_same_choice(const std::string &a, const std::string &b)
+  {
+    const auto plain = [](const std::string &text)
+    {
+      std::string result = replace_all(folded(text), "\u00F6", "oe");
+      std::replace_if(
+          result.begin(), result.end(), [](const char c) { return c == '-' || c == '_'; }, ' ');
+      return result;
+    };
+    return plain(a) == plain(b);
+  }
+
+  KeyType Keys::text()
   {
     return {"", unquoted};
   }
 
+  KeyType Keys::path()
+  {
+    return {"", typed_path};
+  }
+
   KeyType Keys::input_file()
   {
-    return {"", unquoted, false, true};
+    return {"", typed_path, false, true};
   }
 
   KeyType Keys::boolean()
@@ -111,7 +144,7 @@ namespace curvex::internal
               AssertThrow(number && *number == std::round(*number) && *number >= least &&
                               *number <= greatest,
                           wrong_value(value, description));
-              return number_to_text(*number + 0.);
+              return number_to_text(*number + 0.); // The sum turns -0 into 0.
             }};
   }
 
@@ -122,15 +155,15 @@ namespace curvex::internal
       description += " above " + number_to_text(above) + (std::isfinite(below) ? " and" : "");
     if (std::isfinite(below))
       description += " below " + number_to_text(below);
-    return {description, [=](const std::string &value)
-            {
-              AssertThrow(split(value, ',').size() == 1, wrong_value(value, description));
-              auto number = parse_number(value);
-              if (!number)
-                number = FormulaParser().parse(value, {}).constant();
-              AssertThrow(*number > above && *number < below, wrong_value(value, description));
-              return number_to_text(*number + 0.);
-            }};
+    KeyType type{description, [=](const std::string &value)
+                 {
+                   AssertThrow(split(value, ',').size() == 1, wrong_value(value, description));
+                   const double number = FormulaParser().parse_constant(value);
+                   AssertThrow(number > above && number < below, wrong_value(value, description));
+                   return number_to_text(number);
+                 }};
+    type.takes_decimals = true;
+    return type;
   }
 
   KeyType Keys::choice(const std::vector<std::string> &choices)
@@ -138,8 +171,10 @@ namespace curvex::internal
     const std::string description = "one of: " + join(choices);
     return {description, [=](const std::string &value)
             {
+              if (std::count(choices.begin(), choices.end(), value) > 0)
+                return value;
               for (const std::string &choice : choices)
-                if (folded(choice) == folded(unquoted(value)))
+                if (is_same_choice(choice, unquoted(value)))
                   return choice;
               throw wrong_value(value, description);
             }};
@@ -184,7 +219,7 @@ namespace curvex::internal
     result.normalize = [=](const std::string &value)
     {
       AssertThrow(
-          type.description.rfind("a number", 0) != 0 || value.find('.') != std::string::npos ||
+          !type.takes_decimals || value.find('.') != std::string::npos ||
               !has_comma_between_digits(value),
           ExcInput("In '", abridged(value), "' a comma may be a decimal comma or part the ",
                    "list. Write decimal points, and a blank after each comma of the list."));
@@ -199,7 +234,7 @@ namespace curvex::internal
         {
           AssertThrow(items.size() < max_cases,
                       ExcInput("The list is longer than the limit of ", max_cases, " values."));
-          items.push_back(type.normalize(item));
+          items.push_back(normalized_item(type, item));
         }
       return join(items);
     };

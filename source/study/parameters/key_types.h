@@ -18,6 +18,8 @@ namespace curvex::internal
     bool is_list = false;
     /** Whether it names files that the run reads. */
     bool is_input_file = false;
+    /** Whether `0,5` in a list may be meant as one number. */
+    bool takes_decimals = false;
   };
 
   namespace Keys
@@ -25,10 +27,10 @@ namespace curvex::internal
     /** The most cases in a sweep, and so the most values in a list. */
     constexpr std::size_t max_cases = 10000;
 
-    /** Any text, such as a formula that is parsed later. */
+    /** Any text, such as a formula that is parsed later. Quotes round it are dropped. */
     KeyType text();
 
-    /** Quotes round it are dropped. */
+    /** Read by typed_path(). */
     KeyType path();
 
     /** Made absolute from the parameter file's folder. The file's content identifies the run. */
@@ -42,7 +44,7 @@ namespace curvex::internal
     KeyType number(double above = -std::numeric_limits<double>::infinity(),
                    double below = std::numeric_limits<double>::infinity());
 
-    /** One of the @p choices, in any letter case. */
+    /** One of the @p choices, as is_same_choice() compares them. */
     KeyType choice(const std::vector<std::string> &choices);
 
     /** A formula in the degree p. */
@@ -60,6 +62,12 @@ namespace curvex::internal
 
   /** Without a pair of quotes round it. */
   std::string unquoted(const std::string &text);
+
+  /** Unquoted, and with the home directory in place of a leading `~/`. */
+  std::string typed_path(const std::string &text);
+
+  /** Letter case does not count, and a blank, a hyphen and an underscore are all alike. */
+  bool is_same_choice(const std::string &a, const std::string &b);
 } // namespace curvex::internal
 
 #endif

@@ -57,12 +57,12 @@ namespace curvex::internal
     /** The value as typed, and in the spellings that deal.II's patterns may want instead. */
     std::vector<std::string> spellings(const std::string &value)
     {
-      std::vector<std::string> result = {value, folded(value)};
+      std::vector<std::string> result = {value, unquoted(value), folded(value)};
       try
       {
         std::vector<std::string> numbers = split(value, ',');
         for (std::string &number : numbers)
-          number = number_to_text(*FormulaParser().parse(number, {}).constant());
+          number = number_to_text(FormulaParser().parse_constant(number));
         result.push_back(join(numbers));
       }
       catch (const ExcInput &)

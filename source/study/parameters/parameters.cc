@@ -130,9 +130,10 @@ namespace curvex::internal
           meant.push_back(candidate);
         else if (!family.empty() && plain.rfind(folded(family) + " ", 0) == 0)
         {
-          const std::string name = unquoted(trimmed(typed.substr(family.size())));
-          open_member(family, folded(name) == "default" ? "default" : name, statement.origin);
-          meant.push_back(family + " " + (folded(name) == "default" ? "default" : name));
+          const std::string given = unquoted(trimmed(typed.substr(family.size())));
+          const std::string name = folded(given) == "default" ? "default" : given;
+          open_member(family, name, statement.origin);
+          meant.push_back(join({family, name}, " "));
         }
         else
           continue;
@@ -160,24 +161,29 @@ namespace curvex::internal
     std::string path = resolve(statement);
     if (!statement.value)
       return path;
+    entries[index.at(path)].origin = statement.origin;
+    assign(path, *statement.value, statement.folders);
+    return path;
+  }
+
+  void Parameters::assign(const std::string &path, const std::string &value,
+                          const std::vector<std::string> &folders)
+  {
     Entry &entry = entries[index.at(path)];
-    if (!statement.origin.empty())
-      entry.origin = statement.origin;
     const KeyType &type = entry.declaration->type;
-    entry.value = about(path, [&] { return type.normalize(*statement.value); });
+    entry.value = about(path, [&] { return type.normalize(value); });
     if (type.is_input_file)
     {
       std::vector<std::string> files = list(path);
       for (std::string &file : files)
-        file = find_input_file(file, statement.folders);
+        file = find_input_file(file, folders);
       entry.value = join(files);
     }
-    return path;
   }
 
   void Parameters::set(const std::string &path, const std::string &value)
   {
-    apply({has(path) ? entry(path).names : split(path, '/'), value, "", {}});
+    assign(has(path) ? path : resolve({split(path, '/'), value, "", {}}), value, {});
   }
 
   void Parameters::set_default(const std::string &path, const std::string &value)

@@ -13,7 +13,7 @@ namespace curvex::internal
 {
   /**
    * The keys of a program and their values, each of which remembers the line that set it. A key is
-   * addressed by its path, such as "Mesh/File". Copies are cheap, and all ranks hold the same.
+   * addressed by its path, such as "Mesh/File". All ranks hold the same.
    *
    * A key declared as "Material NAME/Diffusion" belongs to a family of subsections whose names the
    * user chooses, and is then addressed as "Material steel/Diffusion".
@@ -108,6 +108,9 @@ namespace curvex::internal
 
     /** The path that the typed names mean. Opens a family's subsection if it is new. */
     std::string resolve(const Statement &statement);
+
+    void assign(const std::string &path, const std::string &value,
+                const std::vector<std::string> &folders);
 
     void open_member(const std::string &family, const std::string &name, const std::string &origin);
 

@@ -10,6 +10,8 @@ namespace curvex::internal
 {
   namespace
   {
+    constexpr unsigned int max_subsection_depth = 8, max_includes = 100;
+
     std::string without_comment(const std::string &line)
     {
       std::string result;
@@ -68,8 +70,9 @@ namespace curvex::internal
         else if (word == "subsection")
         {
           AssertThrow(!rest.empty(), ExcInput(origin, ": the subsection has no name."));
-          AssertThrow(open.size() < 8, ExcInput(origin, ": subsections are nested deeper than the ",
-                                                "limit of 8. Each needs its 'end'."));
+          AssertThrow(open.size() < max_subsection_depth,
+                      ExcInput(origin, ": subsections are nested deeper than the limit of ",
+                               max_subsection_depth, ". Each needs its 'end'."));
           statement.names.push_back(rest);
           statements.push_back(statement);
           open.push_back(statement);
@@ -81,10 +84,10 @@ namespace curvex::internal
         }
         else if (word == "include" && !rest.empty())
         {
-          AssertThrow(++n_includes <= 100,
-                      ExcInput(origin, ": more files are included than the limit of 100. Does one ",
-                               "include itself?"));
-          read((folder / unquoted(rest)).string());
+          AssertThrow(++n_includes <= max_includes,
+                      ExcInput(origin, ": more files are included than the limit of ", max_includes,
+                               ". Does one include itself?"));
+          read((folder / typed_path(rest)).string());
         }
         else
           throw ExcInput(origin, ": '", abridged(line), "' is none of 'set Key = value', ",

@@ -4,17 +4,17 @@
 
 #include <dlfcn.h>
 
-#include <cstring>
 #include <filesystem>
 #include <fstream>
+#include <set>
 
 namespace curvex::internal
 {
   namespace
   {
-    std::vector<Plugins::Registration> &plugin_registry()
+    std::vector<PluginRegistration> &plugin_registry()
     {
-      static std::vector<Plugins::Registration> registry;
+      static std::vector<PluginRegistration> registry;
       return registry;
     }
 
@@ -25,10 +25,10 @@ namespace curvex::internal
       return names[static_cast<int>(kind)];
     }
 
-    const Plugins::Registration *find_plugin(const Plugins::Kind kind, const std::string &name,
-                                             const unsigned int dim)
+    const PluginRegistration *find_plugin(const Plugins::Kind kind, const std::string &name,
+                                          const unsigned int dim)
     {
-      for (const Plugins::Registration &plugin : plugin_registry())
+      for (const PluginRegistration &plugin : plugin_registry())
         if (plugin.kind == kind && plugin.name == name && plugin.dimension == dim)
           return &plugin;
       return nullptr;
@@ -49,6 +49,11 @@ namespace curvex::internal
     }
   } // namespace
 
+  void add_plugin(const PluginRegistration &registration)
+  {
+    plugin_registry().push_back(registration);
+  }
+
   void load_plugin_library(const std::string &path)
   {
     const std::string build = build_of_library(path);
@@ -61,15 +66,15 @@ namespace curvex::internal
 
     for (std::size_t k = n_before; k < plugin_registry().size(); ++k)
     {
-      const Plugins::Registration &plugin = plugin_registry()[k];
+      const PluginRegistration &plugin = plugin_registry()[k];
       AssertThrow(!plugin.name.empty() && plugin.name == folded(plugin.name) &&
                       plugin.name.find_first_of(",/#=()") == std::string::npos,
                   ExcInput("The library '", path, "' registers the name '", plugin.name,
                            "'. A name is words in lower case, without any of , / # = ( )."));
       for (std::size_t other = 0; other < k; ++other)
       {
-        const Plugins::Registration &earlier = plugin_registry()[other];
-        AssertThrow(earlier.kind != plugin.kind || earlier.name != plugin.name ||
+        const PluginRegistration &earlier = plugin_registry()[other];
+        AssertThrow(earlier.kind != plugin.kind || !is_same_choice(earlier.name, plugin.name) ||
                         (other >= n_before && earlier.dimension != plugin.dimension),
                     ExcInput("The library '", path, "' registers the ", kind_name(plugin.kind),
                              " '", plugin.name,
@@ -78,46 +83,46 @@ namespace curvex::internal
     }
   }
 
-  PluginHelp declare_plugins(Parameters &parameters, const Plugins::Kind kind,
-                             const std::string &section, PluginHelp built_in)
-  {
-    PluginHelp help;
-    for (const Plugins::Registration &plugin : plugin_registry())
-      if (plugin.kind == kind)
-      {
-        AssertThrow(built_in.count(plugin.name) == 0,
-                    ExcInput("A library registers the ", kind_name(kind), " '", plugin.name,
-                             "', but that name is already taken. Rename the duplicate."));
-        help[plugin.name] = plugin.description;
-        declare_from_handler(parameters, section + "/" + plugin.name, plugin.declare_parameters);
-      }
-    help.merge(built_in);
-    return help;
-  }
-
-  std::vector<std::string> plugin_names(const PluginHelp &help)
+  std::vector<std::string> plugin_names(const Plugins::Kind kind,
+                                        const std::optional<unsigned int> dim)
   {
     std::vector<std::string> names;
-    for (const auto &entry : help)
-      names.push_back(entry.first);
+    for (const PluginRegistration &plugin : plugin_registry())
+      if (plugin.kind == kind && dim.value_or(plugin.dimension) == plugin.dimension &&
+          std::count(names.begin(), names.end(), plugin.name) == 0)
+        names.push_back(plugin.name);
     return names;
   }
 
-  std::string plugin_descriptions(const PluginHelp &help)
+  std::string plugin_descriptions(const Plugins::Kind kind)
   {
     std::string text;
-    for (const auto &[name, description] : help)
-      text.append("\n").append(name).append(": ").append(description);
+    std::set<std::string> described;
+    for (const PluginRegistration &plugin : plugin_registry())
+      if (plugin.kind == kind && described.insert(plugin.name).second)
+        text.append("\n").append(plugin.name).append(": ").append(plugin.description);
     return text;
   }
 
-  std::vector<std::string> plugins_in_dimension(const Plugins::Kind kind, const unsigned int dim)
+  void declare_plugin_keys(Parameters &parameters, const Plugins::Kind kind,
+                           const std::string &section)
   {
-    std::vector<std::string> names;
-    for (const Plugins::Registration &plugin : plugin_registry())
-      if (plugin.kind == kind && plugin.dimension == dim)
-        names.push_back(plugin.name);
-    return names;
+    for (const PluginRegistration &plugin : plugin_registry())
+      if (plugin.kind == kind)
+        declare_from_handler(parameters, section + "/" + plugin.name, plugin.declare_parameters);
+  }
+
+  std::vector<std::string> idle_plugin_keys(const Parameters &parameters, const Plugins::Kind kind,
+                                            const std::string &section, const std::string &chosen)
+  {
+    const std::vector<std::string> names = plugin_names(kind);
+    std::vector<std::string> paths;
+    for (const Parameters::Entry &entry : parameters.get_entries())
+      if (entry.names.size() > 2 && entry.names[0] == section && entry.names[1] != chosen &&
+          entry.value != entry.default_value &&
+          std::count(names.begin(), names.end(), entry.names[1]) > 0)
+        paths.push_back(entry.path);
+    return paths;
   }
 
   bool has_plugin(const Plugins::Kind kind, const std::string &name, const unsigned int dim)
@@ -126,23 +131,19 @@ namespace curvex::internal
   }
 
   std::shared_ptr<Plugins::Plugin> create_plugin(const Parameters &parameters,
-                                                 const Plugins::Kind kind,
-                                                 const std::string &section,
-                                                 const std::string &name, const unsigned int dim)
+                                                 const PluginChoice &choice,
+                                                 const Plugins::Kind kind, const unsigned int dim)
   {
-    const Plugins::Registration *const registration = find_plugin(kind, name, dim);
+    const PluginRegistration *const registration = find_plugin(kind, choice.name, dim);
     AssertThrow(registration != nullptr,
-                parameters.error(section, "The ", kind_name(kind), " '", name,
-                                 "' does not exist in dimension ", dim, "."));
+                parameters.error(choice.key, "There is no ", kind_name(kind), " '", choice.name,
+                                 "' in dimension ", dim,
+                                 ". Choose from: ", join(plugin_names(kind, dim)), "."));
     std::shared_ptr<Plugins::Plugin> plugin = registration->create();
-    parse_through_handler(parameters, section + "/" + name, registration->declare_parameters,
-                          [&](dealii::ParameterHandler &handler)
-                          { plugin->parse_parameters(handler); });
+    plugin->name = choice.name;
+    parse_through_handler(
+        parameters, choice.section + "/" + choice.name, registration->declare_parameters,
+        [&](dealii::ParameterHandler &handler) { plugin->parse_parameters(handler); });
     return plugin;
   }
 } // namespace curvex::internal
-
-void curvex::Plugins::add_registration(const Registration &registration)
-{
-  internal::plugin_registry().push_back(registration);
-}

@@ -5,6 +5,7 @@
 
 #include <study/parameters/parameters.h>
 
+/** The one list of the programs' choices, built-in and loaded. */
 namespace curvex::internal
 {
   /**
@@ -13,33 +14,38 @@ namespace curvex::internal
    */
   void load_plugin_library(const std::string &path);
 
-  /** The plugins of a kind, and the choices that a library layer brings, with their help. */
-  using PluginHelp = std::map<std::string, std::string>;
+  /** The names of a kind, in the order of registration: all, or those that serve @p dim. */
+  std::vector<std::string> plugin_names(Plugins::Kind kind, std::optional<unsigned int> dim = {});
 
-  /** Declares the keys of each plugin of a kind in `section/name`, and adds it to @p built_in. */
-  PluginHelp declare_plugins(Parameters &parameters, Plugins::Kind kind, const std::string &section,
-                             PluginHelp built_in = {});
+  /** A line for each name, to end the documentation of the key that chooses among them. */
+  std::string plugin_descriptions(Plugins::Kind kind);
 
-  std::vector<std::string> plugin_names(const PluginHelp &help);
+  /** Declares the keys of each plugin of a kind in `section/name`. */
+  void declare_plugin_keys(Parameters &parameters, Plugins::Kind kind, const std::string &section);
 
-  /** For a key's documentation. */
-  std::string plugin_descriptions(const PluginHelp &help);
-
-  std::vector<std::string> plugins_in_dimension(Plugins::Kind kind, unsigned int dim);
+  /** The paths in `section/name` that are set to no effect, since that plugin is not @p chosen. */
+  std::vector<std::string> idle_plugin_keys(const Parameters &parameters, Plugins::Kind kind,
+                                            const std::string &section, const std::string &chosen);
 
   bool has_plugin(Plugins::Kind kind, const std::string &name, unsigned int dim);
 
-  std::shared_ptr<Plugins::Plugin> create_plugin(const Parameters &parameters, Plugins::Kind kind,
-                                                 const std::string &section,
-                                                 const std::string &name, unsigned int dim);
+  /** A plugin's name, the key that a fault in this choice is laid to, and its keys' section. */
+  struct PluginChoice
+  {
+    std::string name, key, section;
+  };
+
+  std::shared_ptr<Plugins::Plugin> create_plugin(const Parameters &parameters,
+                                                 const PluginChoice &choice, Plugins::Kind kind,
+                                                 unsigned int dim);
 
   /** The plugin, with the values in `section/name`. ExcInput if it lacks the dimension. */
   template <typename Base>
   std::shared_ptr<const Base> create_plugin(const Parameters &parameters,
-                                            const std::string &section, const std::string &name)
+                                            const PluginChoice &choice)
   {
     return std::static_pointer_cast<const Base>(
-        create_plugin(parameters, Base::kind, section, name, Base::dimension));
+        create_plugin(parameters, choice, Base::kind, Base::dimension));
   }
 } // namespace curvex::internal
 

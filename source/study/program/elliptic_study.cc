@@ -1,8 +1,7 @@
-#include <base/text_file.h>
+#include <base/sentence.h>
 #include <study/output/vtu_writer.h>
 #include <study/plugins/registry.h>
 #include <study/program/elliptic_study.h>
-#include <study/settings/discretization_keys.h>
 #include <study/settings/problem_keys.h>
 
 namespace curvex::internal
@@ -30,8 +29,8 @@ namespace curvex::internal
     {
       std::vector<std::shared_ptr<const Plugins::Postprocessor<dim>>> postprocessors;
       for (const std::string &name : parameters.list("Postprocessors"))
-        postprocessors.push_back(
-            create_plugin<Plugins::Postprocessor<dim>>(parameters, "Postprocessing", name));
+        postprocessors.push_back(create_plugin<Plugins::Postprocessor<dim>>(
+            parameters, {name, "Postprocessors", "Postprocessing"}));
       return postprocessors;
     }
 
@@ -60,22 +59,41 @@ namespace curvex::internal
                        "The reduction of the residual's Euclidean norm.");
     parameters.declare("Solver/Maximum iterations", std::to_string(SolverSettings().max_iterations),
                        Keys::integer(1, 100000000), "A solve that needs more has failed.");
-    const PluginHelp postprocessors =
-        declare_plugins(parameters, Plugins::Kind::postprocessor, "Postprocessing");
-    parameters.declare(
-        "Postprocessors", "",
-        Keys::word_or({""}, Keys::list_of(Keys::choice(plugin_names(postprocessors)))),
-        "Each adds columns to results.csv." + plugin_descriptions(postprocessors));
+    adjustable_keys.insert("Solver/Maximum iterations");
+
+    constexpr Plugins::Kind kind = Plugins::Kind::postprocessor;
+    parameters.declare("Postprocessors", "",
+                       Keys::word_or({""}, Keys::list_of(Keys::choice(plugin_names(kind)))),
+                       "Each adds columns to results.csv." + plugin_descriptions(kind));
+    declare_plugin_keys(parameters, kind, "Postprocessing");
+  }
+
+  template <int dim>
+  double EllipticStudy::coefficient_points(const Case &c, const CaseSize &size)
+  {
+    if (!has_variable_coefficients(
+            read_problem<dim>(c.parameters, make_mesh(c).get_groups()).problem))
+      return 0;
+    const Discretization<dim> given =
+        read_discretization<dim>(c.parameters, false, communicator).discretization;
+    const auto &rule = given.quadrilateral_rule && make_mesh(c).n_quadrilaterals() > 0
+                           ? given.quadrilateral_rule
+                           : given.volume_rule;
+    return rule ? rule->size() : size.points_per_cell;
   }
 
   double EllipticStudy::estimate_memory(Case &c, const CaseSize &size)
   {
-    const MeshDescription description = make_mesh(c);
-    const PhysicalGroups &groups = description.get_groups();
-    return estimate_solve_memory(
-        size, read_solver_settings(c.parameters).method,
-        size.dim == 2 ? has_variable_coefficients(read_problem<2>(c.parameters, groups).problem)
-                      : has_variable_coefficients(read_problem<3>(c.parameters, groups).problem));
+    return estimate_solve_memory(size, read_solver_settings(c.parameters).method,
+                                 size.dim == 2 ? coefficient_points<2>(c, size)
+                                               : coefficient_points<3>(c, size));
+  }
+
+  void EllipticStudy::require_exact_solution(const Case &c)
+  {
+    const char *const key = "Equation/Exact solution";
+    AssertThrow(!c.parameters.text(key).empty(),
+                c.parameters.error(key, "This study needs one. curvex-solve does not."));
   }
 
   template <int dim>
@@ -84,9 +102,6 @@ namespace curvex::internal
     for (const std::string &notice :
          read_problem<dim>(c.parameters, make_mesh(c).get_groups()).notices)
       log.notice(notice);
-    for (const std::string &warning :
-         read_discretization<dim>(c.parameters, false, communicator).warnings)
-      log.warning(warning);
     read_postprocessors<dim>(c.parameters);
   }
 
@@ -111,20 +126,15 @@ namespace curvex::internal
     ProblemData<dim> data = read_problem<dim>(c.parameters, setup.curved.mesh->get_groups());
     setup.problem = std::move(data.problem);
     setup.exact = std::move(data.exact);
-    const DiscretizationData<dim> rules =
-        read_discretization<dim>(c.parameters, setup.curved.geometry->is_curved(), communicator);
-    setup.discretization = rules.discretization;
-    c.row.set("volume_quadrature",
-              setup.curved.has_simplices ? rules.volume_degree : rules.quadrilateral_degree);
-    c.row.set("face_quadrature", rules.face_degree);
+    setup.discretization = make_discretization(c, setup.curved);
     setup.solver = read_solver_settings(c.parameters);
     prepare(c, setup);
     const unsigned int p = setup.discretization.degree;
     if (const auto &rule = setup.discretization.quadrilateral_rule;
         rule && rule->size() < (p + 1) * (p + 1) && make_mesh(c).n_quadrilaterals() > 0)
-      log.warning("At p = " + std::to_string(p) + ", quadrilaterals need a rule of degree " +
-                  std::to_string(2 * p) + ", with p + 1 points each way. With fewer the matrix " +
-                  "may be singular, or the orders of convergence lost.");
+      log.warning(sentence("At p = ", p, ", quadrilaterals need a rule of degree ", 2 * p,
+                           ", with p + 1 points each way. With fewer the matrix may be singular, "
+                           "or the orders of convergence lost."));
     setup.curved.seconds += watch.seconds();
     return setup;
   }
@@ -132,25 +142,16 @@ namespace curvex::internal
   void EllipticStudy::validate_case(Case &c)
   {
     MeshStudy::validate_case(c);
-    const auto check = [&](const auto &setup, Case &copy)
+    const auto check = [](const auto &setup)
     {
-      try
-      {
-        if (setup)
-          curvex::validate(*setup->curved.geometry, setup->problem, setup->discretization);
-      }
-      catch (const ExcNotElliptic &failure)
-      {
-        if (!records_failures)
-          throw;
-        record_failure(copy, "not elliptic", failure.what());
-      }
+      if (setup)
+        curvex::validate(*setup->curved.geometry, setup->problem, setup->discretization);
     };
     Case copy = c;
     if (dimension(c) == 2)
-      check(set_up<2>(copy), copy);
+      check(set_up<2>(copy));
     else
-      check(set_up<3>(copy), copy);
+      check(set_up<3>(copy));
     for (const char *column : {"min_jacobian_ratio", "status"})
       c.row.set(column, copy.row.text(column));
   }
@@ -165,6 +166,7 @@ namespace curvex::internal
     settings.progress = [&](const unsigned int iteration, const double reduction)
     {
       iterations = iteration;
+      // Asking costs a message, which counts where the iterations are many and cheap.
       if (iteration < 50 || iteration % 10 == 0)
         stop_if_requested();
       if (watch.seconds() < next_report)
@@ -183,14 +185,31 @@ namespace curvex::internal
     }
     catch (const ExcFailure &failure)
     {
-      const bool not_elliptic = dynamic_cast<const ExcNotElliptic *>(&failure) != nullptr;
-      if (!records_failures || !(not_elliptic || iterations >= settings.max_iterations) ||
-          stop_requested())
+      const auto *const not_elliptic = dynamic_cast<const ExcNotElliptic *>(&failure);
+      const bool is_result = not_elliptic != nullptr || iterations >= settings.max_iterations;
+      if (!records_failures || !is_result || stop_requested())
         throw;
-      record_failure(c, not_elliptic ? "not elliptic" : "not converged", failure.what());
+      record_failure(c, not_elliptic != nullptr ? "not elliptic" : "not converged", failure.what());
+      if (not_elliptic != nullptr && not_elliptic->ellipticity)
+        c.row.set("ellipticity", not_elliptic->ellipticity);
     }
     log.add_time("solve", watch.seconds());
     return solution;
+  }
+
+  template <int dim>
+  void EllipticStudy::postprocess(Case &c, const Solution<dim> &solution) const
+  {
+    const Columns taken = merged(merged(axis_columns(), result_columns), {"note", "fields"});
+    for (const auto &postprocessor : read_postprocessors<dim>(c.parameters))
+      for (const auto &[column, value] : postprocessor->evaluate(solution))
+      {
+        AssertThrow(c.row.text(column).empty() &&
+                        std::count(taken.begin(), taken.end(), column) == 0,
+                    ExcInput(c.parameters.locate("Postprocessors"), ": The column '", column,
+                             "' of '", postprocessor->name, "' is taken."));
+        c.row.set(column, value);
+      }
   }
 
   template <int dim>
@@ -207,24 +226,13 @@ namespace curvex::internal
     c.row.set("iterations", setup->solver.method == SolverMethod::direct
                                 ? std::nullopt
                                 : std::optional<double>(solution->iterations));
+    if (solution->ellipticity)
+      c.row.set("ellipticity", solution->ellipticity);
 
     const Stopwatch measuring;
-    const Measurements measured = measure(*solution, setup->exact);
-    c.row.set("measure", measured.measure);
-    c.row.set("solution_integral", measured.solution_integral);
-    c.row.set("max_nodal_error", measured.max_nodal_error);
-    c.row.set("l2_error", measured.l2_error);
-    c.row.set("h1_error", measured.h1_error);
+    record_measurements(c.row, measure(*solution, setup->exact));
     evaluate(c, *setup, *solution);
-    for (const auto &postprocessor : read_postprocessors<dim>(c.parameters))
-      for (const auto &[column, value] : postprocessor->evaluate(*solution))
-      {
-        AssertThrow(c.row.text(column).empty() &&
-                        std::count(result_columns.begin(), result_columns.end(), column) == 0,
-                    ExcInput(c.parameters.locate("Postprocessors"), ": The column '", column,
-                             "' is taken."));
-        c.row.set(column, value);
-      }
+    postprocess(c, *solution);
     log.add_time("errors", measuring.seconds());
 
     if (!c.parameters.boolean("Write fields"))

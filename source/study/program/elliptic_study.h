@@ -45,6 +45,9 @@ namespace curvex::internal
     {
     }
 
+    /** For a study's check_case(). */
+    static void require_exact_solution(const Case &c);
+
     void check_case(Case &c) override;
     void validate_case(Case &c) override;
     void run_case(Case &c) override;
@@ -57,6 +60,10 @@ namespace curvex::internal
     template <int dim>
     void check_problem(const Case &c);
 
+    /** For estimate_solve_memory(). */
+    template <int dim>
+    double coefficient_points(const Case &c, const CaseSize &size);
+
     /** Nothing if a cell is invalid. */
     template <int dim>
     std::optional<EllipticSetup<dim>> set_up(Case &c);
@@ -64,6 +71,9 @@ namespace curvex::internal
     /** Nothing if the solve failed and that is recorded. */
     template <int dim>
     std::optional<Solution<dim>> solve_case(Case &c, const EllipticSetup<dim> &setup);
+
+    template <int dim>
+    void postprocess(Case &c, const Solution<dim> &solution) const;
 
     template <int dim>
     void run_in_dimension(Case &c);

@@ -1,3 +1,5 @@
+#include <curvex/quadrature/catalogue.h>
+
 #include <base/text_file.h>
 #include <polynomials/node_families.h>
 #include <study/program/memory.h>
@@ -56,16 +58,19 @@ namespace curvex::internal
       dofs += cells * (nodes_per_cell - plain_nodes) * (dim == 2 ? 1 : 0.75);
     }
     dofs = std::round(dofs);
+    points_per_cell =
+        quadrilaterals > 0 || element == ElementFamily::cubature
+            ? nodes_per_cell
+            : make_rule("default", dim, automatic_quadrature_degree(degree, false)).size();
   }
 
   double estimate_solve_memory(const CaseSize &size, const SolverMethod method,
-                               const bool variable_coefficients)
+                               const double coefficient_points)
   {
     const bool is_2d = size.dim == 2;
     const double entries = size.cells * size.nodes_per_cell * size.nodes_per_cell;
-    const double bytes =
-        size.cells * (is_2d ? 520 : 820) + size.dofs * 90 +
-        (variable_coefficients ? size.cells * size.nodes_per_cell * (is_2d ? 50 : 110) : 0);
+    const double bytes = size.cells * (is_2d ? 520 : 820) + size.dofs * 90 +
+                         size.cells * coefficient_points * (is_2d ? 41 : 84);
     switch (method)
     {
     case SolverMethod::amg:

@@ -17,14 +17,17 @@ namespace curvex::internal
     /** Exact for the square and the cube; other meshes differ by their share of boundary. */
     double dofs;
     double nodes_per_cell;
+    /** Of the volume rule that is taken if none is given. */
+    double points_per_cell;
   };
 
   /**
    * The peak bytes of a solve, on all ranks together and beyond those of idle ranks. It is fitted
-   * to the runs that docs/clusters.md lists.
+   * to the runs that docs/clusters.md lists. @p coefficient_points is the number of points in a
+   * cell at which the operator stores coefficients: 0 if those are constant.
    */
   double estimate_solve_memory(const CaseSize &size, SolverMethod method,
-                               bool variable_coefficients);
+                               double coefficient_points);
 
   /** What the ranks use before they hold a mesh. */
   double idle_memory(MPI_Comm communicator);

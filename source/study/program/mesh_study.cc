@@ -3,9 +3,7 @@
 
 #include <base/collective.h>
 #include <base/text_file.h>
-#include <study/plugins/registry.h>
 #include <study/program/mesh_study.h>
-#include <study/settings/discretization_keys.h>
 #include <study/settings/formula_keys.h>
 #include <study/settings/geometry_keys.h>
 #include <study/settings/mesh_keys.h>
@@ -72,7 +70,24 @@ namespace curvex::internal
     {
       return group_by(table, groups).size() < table.size();
     }
+
+    /** The order of an error between two rows; NaN if one lacks it. */
+    double order_between(const Row &coarse, const Row &fine, const std::string &error)
+    {
+      const auto fall = [&](const std::string &column)
+      { return std::log(coarse.number(column).value_or(NAN) / fine.number(column).value_or(NAN)); };
+      return fall(error) / fall("h");
+    }
   } // namespace
+
+  void record_measurements(Row &row, const Measurements &measured)
+  {
+    row.set("measure", measured.measure);
+    row.set("solution_integral", measured.solution_integral);
+    row.set("max_nodal_error", measured.max_nodal_error);
+    row.set("l2_error", measured.l2_error);
+    row.set("h1_error", measured.h1_error);
+  }
 
   void MeshStudy::declare_parameters()
   {
@@ -82,6 +97,7 @@ namespace curvex::internal
     parameters.declare("Memory limit", "auto", Keys::word_or({"auto"}, Keys::number(0)),
                        "In GiB, for all ranks together. A case estimated to need more is refused. "
                        "auto: what the machines have.");
+    adjustable_keys.insert("Memory limit");
     declare_formula_keys(parameters);
     declare_mesh_keys(parameters);
     declare_geometry_keys(parameters);
@@ -115,20 +131,18 @@ namespace curvex::internal
       c.row.set("subdivisions", read_subdivisions(c.parameters));
     if (read_element(c.parameters) != ElementFamily::cubature)
       c.row.set("stiffness_rule_setting", "");
-    const std::string &mapping = c.parameters.text("Geometry/Mappings");
-    if (mapping == "polygon")
+    if (c.parameters.text("Geometry/Mappings") == "polygon")
       c.row.set("boundary_nodes", "");
-    if (mapping != "elasticity" && !has_plugin(Plugins::Kind::mapping, mapping, 2) &&
-        !has_plugin(Plugins::Kind::mapping, mapping, 3))
+    if (!uses_poisson_ratio(c.parameters))
       c.row.set("poisson_ratio", "");
     return true;
   }
 
   MeshDescription MeshStudy::make_mesh(const Case &c)
   {
-    Parameters unrefined = c.parameters;
-    unrefined.set("Mesh/Refinements", "0");
-    const std::string key = unrefined.summary("Mesh/") + unrefined.text("Dimension");
+    const std::string key =
+        replace_all(c.parameters.summary("Mesh/"), c.parameters.summary("Mesh/Refinements"), "") +
+        c.parameters.text("Dimension");
     auto entry = meshes.find(key);
     if (entry == meshes.end())
     {
@@ -148,7 +162,7 @@ namespace curvex::internal
 
   double MeshStudy::estimate_memory(Case & /*c*/, const CaseSize &size)
   {
-    return estimate_solve_memory(size, SolverMethod::multigrid, false);
+    return estimate_solve_memory(size, SolverMethod::multigrid, 0);
   }
 
   CaseSize MeshStudy::size_of(const Case &c)
@@ -159,11 +173,14 @@ namespace curvex::internal
   }
 
   template <int dim>
-  void MeshStudy::check_geometry_keys(const Case &c, const PhysicalGroups &groups)
+  void MeshStudy::check_keys(const Case &c, const PhysicalGroups &groups)
   {
     read_map_degree(c.parameters, read_degree(c.parameters, dim), dim);
     read_geometry_settings<dim>(c.parameters, read_element(c.parameters));
     read_shapes<dim>(c.parameters, groups);
+    for (const std::string &warning :
+         read_discretization<dim>(c.parameters, false, communicator).warnings)
+      log.warning(warning);
   }
 
   void MeshStudy::check_case(Case &c)
@@ -171,11 +188,17 @@ namespace curvex::internal
     const MeshDescription description = make_mesh(c);
     for (const std::string &notice : description.get_notices())
       log.notice(notice);
+    for (const std::string &path : idle_mesh_keys(c.parameters))
+      log.warning(c.parameters.locate(path) + " has no effect on this mesh.");
     if (description.dimension() == 2)
-      check_geometry_keys<2>(c, description.get_groups());
+      check_keys<2>(c, description.get_groups());
     else
-      check_geometry_keys<3>(c, description.get_groups());
+      check_keys<3>(c, description.get_groups());
+    check_size(c);
+  }
 
+  void MeshStudy::check_size(Case &c)
+  {
     if (!machine_memory)
       machine_memory = available_memory(communicator);
     const bool automatic = parameters.text("Memory limit") == "auto";
@@ -191,14 +214,14 @@ namespace curvex::internal
             " of memory, but ", automatic ? "these machines have " : "the Memory limit is ",
             memory_to_text(limit), ". Use fewer Refinements or Subdivisions, a lower degree or ",
             "more nodes. 'Memory limit' sets the GiB to check against.")));
+    const MeshDescription description = make_mesh(c);
     c.parameters.about("Mesh/Refinements",
                        [&] { description.check_size(c.parameters.integer("Mesh/Refinements")); });
     constexpr auto max_dofs = std::numeric_limits<dealii::types::global_dof_index>::max();
     AssertThrow(size.dofs < static_cast<double>(max_dofs),
                 c.parameters.error("Mesh/Refinements", "About ", rounded(size.dofs, 'g', 3),
                                    " DoFs are past the limit of ", max_dofs,
-                                   ". They need a deal.II ",
-                                   "built with DEAL_II_WITH_64BIT_INDICES."));
+                                   ". They need a deal.II built with DEAL_II_WITH_64BIT_INDICES."));
   }
 
   void MeshStudy::validate_case(Case &c)
@@ -267,6 +290,17 @@ namespace curvex::internal
     return curved;
   }
 
+  template <int dim>
+  Discretization<dim> MeshStudy::make_discretization(Case &c, const CurvedMesh<dim> &curved)
+  {
+    const DiscretizationData<dim> data =
+        read_discretization<dim>(c.parameters, curved.geometry->is_curved(), communicator);
+    c.row.set("volume_quadrature",
+              curved.has_simplices ? data.volume_degree : data.quadrilateral_degree);
+    c.row.set("face_quadrature", data.face_degree);
+    return data.discretization;
+  }
+
   void MeshStudy::record_failure(Case &c, const std::string &status, const std::string &note)
   {
     c.row.set("status", status);
@@ -291,29 +325,23 @@ namespace curvex::internal
 
   void MeshStudy::complete(Table &table) const
   {
-    std::vector<bool> done(table.size(), false);
+    std::set<std::size_t> has_orders;
     for (const std::string &axis : size_axes)
     {
       const Columns others = without(axis_columns(), {axis});
-      std::map<std::string, std::map<double, std::size_t>> ladders;
+      // A ladder is the rows that differ in this axis alone, from coarse to fine.
+      std::map<std::vector<std::string>, std::map<double, std::size_t>> ladders;
       for (std::size_t k = 0; k < table.size(); ++k)
         if (const auto level = table[k].number(axis); level && table[k].text("status") == "ok")
-          ladders[table[k].label(others)][*level] = k;
+          ladders[table[k].texts(others)][*level] = k;
 
-      for (const auto &entry : ladders)
-        for (auto step = entry.second.begin(); std::next(step) != entry.second.end(); ++step)
-        {
-          const std::size_t k = std::next(step)->second;
-          const auto rate = [&](const std::string &column)
-          {
-            return std::log(table[step->second].number(column).value_or(NAN) /
-                            table[k].number(column).value_or(NAN));
-          };
-          if (!done[k])
+      for (const auto &[label, ladder] : ladders)
+        for (auto coarse = ladder.begin(), fine = std::next(coarse); fine != ladder.end();
+             coarse = fine++)
+          if (has_orders.insert(fine->second).second)
             for (const auto &[error, order] : orders)
-              table[k].set(order, rate(error) / rate("h"));
-          done[k] = true;
-        }
+              table[fine->second].set(
+                  order, order_between(table[coarse->second], table[fine->second], error));
     }
   }
 
@@ -333,6 +361,8 @@ namespace curvex::internal
 
   template CurvedMesh<2> MeshStudy::make_curved_mesh(Case &);
   template CurvedMesh<3> MeshStudy::make_curved_mesh(Case &);
+  template Discretization<2> MeshStudy::make_discretization(Case &, const CurvedMesh<2> &);
+  template Discretization<3> MeshStudy::make_discretization(Case &, const CurvedMesh<3> &);
   template bool MeshStudy::accept(Case &, const CurvedMesh<2> &);
   template bool MeshStudy::accept(Case &, const CurvedMesh<3> &);
 } // namespace curvex::internal

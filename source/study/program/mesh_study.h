@@ -2,9 +2,11 @@
 #define CURVEX_STUDY_PROGRAM_MESH_STUDY_H
 
 #include <curvex/grid/mesh.h>
+#include <curvex/study/error_norms.h>
 
 #include <study/program/memory.h>
 #include <study/program/sweep.h>
+#include <study/settings/discretization_keys.h>
 
 namespace curvex::internal
 {
@@ -18,6 +20,9 @@ namespace curvex::internal
     /** The wall time that making them took, the reading of a mesh file included. */
     double seconds = 0;
   };
+
+  /** Fills in the columns of the same names. */
+  void record_measurements(Row &row, const Measurements &measured);
 
   /**
    * A sweep over meshes, mappings, elements and rules, whatever the equation: it has the keys of
@@ -67,9 +72,13 @@ namespace curvex::internal
     template <int dim>
     CurvedMesh<dim> make_curved_mesh(Case &c);
 
-    /** False, with `status` and `note` set, if a cell is invalid; or throws, see below. */
+    /** False, with `status` and `note` set, if a cell is invalid; see records_failures. */
     template <int dim>
     bool accept(Case &c, const CurvedMesh<dim> &curved);
+
+    /** The case's element and rules. Fills in `volume_quadrature` and `face_quadrature`. */
+    template <int dim>
+    Discretization<dim> make_discretization(Case &c, const CurvedMesh<dim> &curved);
 
     /** Records why a case has no result. */
     void record_failure(Case &c, const std::string &status, const std::string &note);
@@ -95,7 +104,10 @@ namespace curvex::internal
     CaseSize size_of(const Case &c);
 
     template <int dim>
-    void check_geometry_keys(const Case &c, const PhysicalGroups &groups);
+    void check_keys(const Case &c, const PhysicalGroups &groups);
+
+    /** Refuses a case that is past the memory or the range of the indices. */
+    void check_size(Case &c);
 
     /** The meshes made from the keys, with the time that each took. */
     std::map<std::string, std::pair<MeshDescription, double>> meshes;

@@ -2,7 +2,6 @@
 
 #include <base/collective.h>
 #include <base/text_file.h>
-#include <study/output/table.h>
 #include <study/parameters/parameter_handler.h>
 #include <study/plugins/registry.h>
 #include <study/program/program.h>
@@ -116,23 +115,27 @@ namespace curvex::internal
                  });
 
     declare_parameters();
-    std::map<std::string, std::pair<std::string, std::string>> earlier;
+    apply(statements);
+    AssertThrow(!parameters.text("Output directory").empty(),
+                parameters.error("Output directory", "It is empty. '.' is the working directory."));
+  }
+
+  void Program::apply(const std::vector<Statement> &statements)
+  {
+    // By file and key. To override an included file's value is no mistake.
+    std::map<std::pair<std::string, std::string>, std::string> values;
     for (const Statement &statement : statements)
     {
       const std::string path = parameters.apply(statement);
       if (!statement.value || statement.origin == "--set")
         continue;
-      const std::pair now(parameters.text(path),
-                          statement.origin.substr(0, statement.origin.rfind(',')));
-      if (const auto before = earlier.find(path); before != earlier.end() &&
-                                                  before->second.first != now.first &&
-                                                  before->second.second == now.second)
+      const std::string file = statement.origin.substr(0, statement.origin.rfind(','));
+      std::string &value = values.try_emplace({file, path}, parameters.text(path)).first->second;
+      if (value != parameters.text(path))
         repeated_keys.push_back(parameters.locate(path) +
                                 " is set again, and the later value counts.");
-      earlier[path] = now;
+      value = parameters.text(path);
     }
-    AssertThrow(!parameters.text("Output directory").empty(),
-                parameters.error("Output directory", "It is empty. '.' is the working directory."));
   }
 
   std::string Program::identity() const
@@ -152,8 +155,7 @@ namespace curvex::internal
             line += " " + content_hash(file);
         lines.insert(line);
       }
-      else if (entry.path != "Output directory" && entry.path != "Wall time limit" &&
-               entry.path != "Memory limit" && entry.path != "Solver/Maximum iterations")
+      else if (adjustable_keys.count(entry.path) == 0)
         lines.insert(entry.path + " := " + entry.value);
     return join({lines.begin(), lines.end()}, "\n") + "\n";
   }

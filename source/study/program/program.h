@@ -50,11 +50,16 @@ namespace curvex::internal
     Parameters parameters;
     Log log;
     std::unique_ptr<OutputDirectory> output;
+    /** The keys that no result depends on, and that may therefore change when a run resumes. */
+    std::set<std::string> adjustable_keys = {"Output directory", "Wall time limit"};
 
   private:
     void execute(int argc, char **argv);
 
     void read_parameters();
+
+    /** Sets the values, and notes the keys that one file sets twice. */
+    void apply(const std::vector<Statement> &statements);
 
     /** All that the results depend on, the contents of the input files included. */
     std::string identity() const;

@@ -8,9 +8,9 @@ namespace curvex::internal
   {
     constexpr std::string_view case_opening = "Curvex case, format 1\n", case_closing = "end\n";
 
-    bool has_values(const Parameters &block, const Axis &axis)
+    std::string case_file(const std::size_t index)
     {
-      return block.has(axis.key) && !block.text(axis.key).empty();
+      return "state/case-" + std::to_string(index + 1);
     }
 
     std::string stored_case(const Row &row)
@@ -56,26 +56,29 @@ namespace curvex::internal
     return columns;
   }
 
-  double Sweep::n_combinations_of(const Parameters &block) const
+  Sweep::Block Sweep::make_block(const Parameters &keys) const
   {
-    double n = 1;
-    for (const Axis &axis : axes)
-      n *= has_values(block, axis) ? block.list(axis.key).size() : 1;
-    return n;
+    Block block{keys, std::vector<std::vector<std::string>>(axes.size())};
+    for (std::size_t a = 0; a < axes.size(); ++a)
+      if (keys.has(axes[a].key) && !keys.text(axes[a].key).empty())
+      {
+        block.values[a] = keys.list(axes[a].key);
+        block.n_combinations *= block.values[a].size();
+      }
+    return block;
   }
 
   std::optional<Case> Sweep::make_case(std::size_t combination)
   {
     auto block = blocks.begin();
-    for (; combination >= n_combinations_of(*block); ++block)
-      combination -= static_cast<std::size_t>(n_combinations_of(*block));
-    Case c{*block, {}, ""};
-    for (auto axis = axes.rbegin(); axis != axes.rend(); ++axis)
-      if (has_values(*block, *axis))
+    for (; combination >= block->n_combinations; ++block)
+      combination -= static_cast<std::size_t>(block->n_combinations);
+    Case c{block->parameters, {}, ""};
+    for (std::size_t a = axes.size(); a-- > 0;)
+      if (const std::vector<std::string> &values = block->values[a]; !values.empty())
       {
-        const std::vector<std::string> values = block->list(axis->key);
-        c.parameters.set(axis->key, values[combination % values.size()]);
-        c.row.set(axis->column, values[combination % values.size()]);
+        c.parameters.set(axes[a].key, values[combination % values.size()]);
+        c.row.set(axes[a].column, values[combination % values.size()]);
         combination /= values.size();
       }
     return adapt(c) ? std::optional(c) : std::nullopt;
@@ -98,10 +101,9 @@ namespace curvex::internal
 
   void Sweep::check()
   {
-    blocks = make_blocks();
     double n_combinations = 0;
-    for (const Parameters &block : blocks)
-      n_combinations += n_combinations_of(block);
+    for (const Parameters &keys : make_blocks())
+      n_combinations += blocks.emplace_back(make_block(keys)).n_combinations;
     AssertThrow(n_combinations <= Keys::max_cases,
                 on_all_ranks(ExcInput("The lists make a sweep of ", n_combinations, " cases, more ",
                                       "than the limit of ", Keys::max_cases, ". Shorten them.")));
@@ -113,6 +115,8 @@ namespace curvex::internal
         combinations.push_back(combination);
         plan.push_back(c->row);
         check_case(*c);
+        if (plan.size() % 100 == 0)
+          stop_if_requested();
       }
     AssertThrow(!plan.empty(), on_all_ranks(ExcInput("No combination of the lists is a case.")));
     varying_axes = varying(plan, axis_columns());
@@ -129,8 +133,7 @@ namespace curvex::internal
       validate_case(c);
       table.push_back(c.row);
       for (std::size_t k = plan[index].get_cells().size(); k < c.row.get_cells().size(); ++k)
-        if (std::count(columns.begin(), columns.end(), c.row.get_cells()[k].first) == 0)
-          columns.push_back(c.row.get_cells()[k].first);
+        columns = merged(columns, {c.row.get_cells()[k].first});
     }
     log.line("\n" + to_aligned_text(table, columns) + "\n");
   }
@@ -140,10 +143,39 @@ namespace curvex::internal
     if (table.empty())
       return;
     complete(table);
-    Columns columns = axis_columns();
-    for (const std::string &column : without(result_columns, columns))
-      columns.push_back(column);
-    output->write("results.csv", to_csv(table, columns));
+    output->write("results.csv", to_csv(table, merged(axis_columns(), result_columns)));
+  }
+
+  std::vector<std::size_t> Sweep::restore_cases(std::map<std::size_t, Row> &finished)
+  {
+    std::vector<std::size_t> pending;
+    for (std::size_t index = 0; index < plan.size(); ++index)
+    {
+      if (options.part > 0 && index % options.n_parts != options.part - 1)
+        continue;
+      const std::optional<std::string> text = output->read(case_file(index));
+      if (const std::optional<Row> row = restored_case(text.value_or("")))
+        finished[index] = *row;
+      else
+      {
+        pending.push_back(index);
+        if (text)
+          log.warning("'" + case_file(index) +
+                      "' is damaged, so that case is not counted as done.");
+      }
+    }
+    return pending;
+  }
+
+  std::string Sweep::progress_of(const Row &row) const
+  {
+    std::vector<std::string> figures;
+    for (const std::string &column : progress_columns)
+      if (!row.text(column).empty())
+        figures.push_back(column + " " + readable_cell(row, column));
+    if (row.text("status") != "ok" && !row.text("status").empty())
+      figures.push_back(row.text("status"));
+    return join(figures);
   }
 
   void Sweep::run()
@@ -151,24 +183,8 @@ namespace curvex::internal
     if (options.merge)
       log.line("Merging " + std::to_string(output->merge_parts()) + " parts.");
 
-    const auto file_of = [](const std::size_t index)
-    { return "state/case-" + std::to_string(index + 1); };
     std::map<std::size_t, Row> finished;
-    std::vector<std::size_t> pending;
-    for (std::size_t index = 0; index < plan.size(); ++index)
-      if (options.part == 0 || index % options.n_parts == options.part - 1)
-      {
-        const std::optional<std::string> text = output->read(file_of(index));
-        if (const std::optional<Row> row = restored_case(text.value_or("")))
-          finished[index] = *row;
-        else
-        {
-          pending.push_back(index);
-          if (text)
-            log.warning("'" + file_of(index) +
-                        "' is damaged, so that case is not counted as done.");
-        }
-      }
+    const std::vector<std::size_t> pending = restore_cases(finished);
     AssertThrow(
         !options.merge || pending.empty(),
         on_all_ranks(ExcInput("The parts lack ", pending.size(), " of the ", plan.size(),
@@ -195,18 +211,11 @@ namespace curvex::internal
       Case c = numbered_case(index);
       log.begin_line(heading(index));
       run_case(c);
-      output->write(file_of(index), stored_case(c.row));
+      output->write(case_file(index), stored_case(c.row));
       finished[index] = c.row;
       if (finished.size() % cases_per_table == 0)
         write_results(results());
-
-      std::vector<std::string> figures;
-      for (const std::string &column : progress_columns)
-        if (!c.row.text(column).empty())
-          figures.push_back(column + " " + readable_cell(c.row, column));
-      if (c.row.text("status") != "ok" && !c.row.text("status").empty())
-        figures.push_back(c.row.text("status"));
-      log.finish_line(join(figures));
+      log.finish_line(progress_of(c.row));
       log.check();
     }
 
@@ -225,13 +234,11 @@ namespace curvex::internal
 
   void Sweep::report(const Table &table)
   {
-    Columns columns = varying_axes;
-    for (const std::string &column : without(table_columns, columns))
-      columns.push_back(column);
+    Columns columns = table_columns;
     if (std::any_of(table.begin(), table.end(),
                     [](const Row &row) { return row.text("status") != "ok"; }))
       columns.emplace_back("status");
-    log.line("\n" + to_aligned_text(table, columns));
+    log.line("\n" + to_aligned_text(table, merged(varying_axes, columns)));
   }
 
   void Sweep::plot(const std::string &name, const std::vector<Plot> &panels,

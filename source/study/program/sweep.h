@@ -79,7 +79,16 @@ namespace curvex::internal
     std::vector<std::string> products;
 
   private:
-    double n_combinations_of(const Parameters &block) const;
+    struct Block
+    {
+      Parameters parameters;
+      /** For each axis; none if it is passed over. */
+      std::vector<std::vector<std::string>> values;
+      /** A double, so that it does not wrap round. */
+      double n_combinations = 1;
+    };
+
+    Block make_block(const Parameters &keys) const;
 
     std::optional<Case> make_case(std::size_t combination);
 
@@ -88,9 +97,14 @@ namespace curvex::internal
     /** Such as "[3/12] degree 4". */
     std::string heading(std::size_t index) const;
 
+    std::string progress_of(const Row &row) const;
+
+    /** Reads this run's or part's stored cases, and returns the indices of its others. */
+    std::vector<std::size_t> restore_cases(std::map<std::size_t, Row> &finished);
+
     void write_results(Table table);
 
-    std::vector<Parameters> blocks;
+    std::vector<Block> blocks;
     /** The combinations that are run, and their axes' columns. */
     std::vector<std::size_t> combinations;
     Table plan;

@@ -1,17 +1,16 @@
-#include <curvex/quadrature/catalogue.h>
 #include <curvex/quadrature/rule_file.h>
 #include <curvex/quadrature/simplex_rules.h>
+#include <curvex/quadrature/verification.h>
 
 #include <deal.II/base/quadrature_lib.h>
 
 #include <base/collective.h>
-#include <base/text_file.h>
+#include <base/sentence.h>
 #include <polynomials/lumping.h>
 #include <polynomials/node_families.h>
-#include <study/formulas/evaluator.h>
-#include <study/formulas/formula_parser.h>
 #include <study/plugins/registry.h>
 #include <study/settings/discretization_keys.h>
+#include <study/settings/formula_keys.h>
 
 namespace curvex::internal
 {
@@ -51,6 +50,20 @@ namespace curvex::internal
       int degree;
     };
 
+    template <int dim>
+    RuleChoice<dim> rule_of(const Plugins::QuadratureFamily<dim> &family, const int degree)
+    {
+      const dealii::Quadrature<dim> rule = family.create(degree);
+      if (const std::optional<unsigned int> proven = family.proven_degree(degree))
+        return {rule, static_cast<int>(*proven)};
+      const RuleProperties properties = verify(rule);
+      AssertThrow(properties.degree >= degree && properties.n_outside_points == 0,
+                  ExcInput("For degree ", degree, " the plugin '", family.name,
+                           "' gives a rule of degree ", properties.degree, " with ",
+                           properties.n_outside_points, " points outside the simplex."));
+      return {rule, properties.degree};
+    }
+
     /** @p keys is "Discretization/Volume quadrature " or its like for faces. */
     template <int dim>
     RuleChoice<dim> read_rule(const Parameters &parameters, const std::string &keys, const int p,
@@ -58,15 +71,11 @@ namespace curvex::internal
     {
       const std::string degrees = keys + "degrees", families = keys + "families",
                         file = keys + "file";
-      const std::string &setting = parameters.text(degrees), &family = parameters.text(families);
-      double value = setting == "minimal" ? minimal : automatic;
-      if (setting != "auto" && setting != "minimal")
-        value = evaluate_at(FormulaParser().parse(setting, {Variable::p}), Variable::p, p);
-      AssertThrow(value >= 0 && value <= max_quadrature_degree && value == std::round(value),
-                  parameters.error(degrees, "For p = ", p, " it is ", value,
-                                   ", not a whole number ", "from 0 to the limit of ",
-                                   max_quadrature_degree, "."));
-      const int degree = static_cast<int>(value);
+      const std::string &setting = parameters.text(degrees);
+      int degree = setting == "auto" ? automatic
+                   : setting == "minimal"
+                       ? minimal
+                       : read_degree_formula(parameters, degrees, p, 0, max_quadrature_degree);
 
       if (!parameters.text(file).empty())
       {
@@ -79,30 +88,15 @@ namespace curvex::internal
                                      " only, not ", degree, "."));
         return {rule.quadrature<dim>(), rule.degree};
       }
-      if (has_plugin(Plugins::Kind::quadrature_family, family, dim))
-      {
-        const auto plugin =
-            create_plugin<Plugins::QuadratureFamily<dim>>(parameters, "Discretization", family);
-        const dealii::Quadrature<dim> rule =
-            parameters.about(families, [&] { return plugin->create(degree); });
-        const RuleProperties properties = verify(rule);
-        AssertThrow(properties.degree >= degree && properties.n_outside_points == 0,
-                    parameters.error(families, "For degree ", degree, " the plugin '", family,
-                                     "' gives a rule of degree ", properties.degree, " with ",
-                                     properties.n_outside_points, " points outside the simplex."));
-        return {rule, properties.degree};
-      }
-      const Rule rule = parameters.about(
-          families,
-          [&]
-          {
-            const RuleFamily found = find_rule_family(family, dim);
-            return make_rule(family, dim,
-                             setting == "auto" && found.is_single_rule ? found.max_degree : degree);
-          });
-      if (setting == "auto" && family == "default")
-        return {std::nullopt, rule.degree};
-      return {rule.quadrature<dim>(), rule.degree};
+
+      const auto family = create_plugin<Plugins::QuadratureFamily<dim>>(
+          parameters, {parameters.text(families), families, "Discretization"});
+      if (setting == "auto")
+        degree = family->default_degree(automatic);
+      RuleChoice<dim> choice = parameters.about(families, [&] { return rule_of(*family, degree); });
+      if (setting == "auto" && family->name == "default")
+        choice.rule.reset();
+      return choice;
     }
 
     /** The interpolatory rule on the nodes of a triangle's edge. */
@@ -162,14 +156,44 @@ namespace curvex::internal
       return dealii::Quadrature<dim>(basis.nodes, basis.weights);
     }
 
-    std::string lost_order(const char *part, const int degree, const int least, const int p,
-                           const std::string &loss)
+    int minimal_face_degree(const int p)
     {
-      return "At p = " + std::to_string(p) + ", a " + part + " rule of degree " +
-             std::to_string(degree) + " is below the minimal degree " + std::to_string(least) +
-             ". " + loss;
+      return 2 * p - 1;
+    }
+
+    std::string weak_face_rule_warning(const int degree, const int p)
+    {
+      return sentence(
+          "At p = ", p, ", a face rule of degree ", degree, " is below the minimal degree ",
+          minimal_face_degree(p), ". With Neumann or Robin data, the L2 order ", p + 1,
+          p == 1 ? " will be lost, and fall to about 1. The H1 order 1 may lose up to a half."
+                 : sentence(" and the H1 order ", p, " will each lose about a half or more."));
     }
   } // namespace
+
+  int minimal_volume_degree(const int p)
+  {
+    return std::max(2 * p - 2, 1);
+  }
+
+  std::string weak_volume_rule_warning(const int degree, const int p)
+  {
+    return sentence(
+        "At p = ", p, ", a volume rule of degree ", degree, " is below the minimal degree ",
+        minimal_volume_degree(p), ". The L2 order ", p + 1,
+        p == 1 ? " will be lost, and fall to about 1."
+               : sentence(" and the H1 order ", p,
+                          " will each lose about one or more, and ellipticity may be lost."));
+  }
+
+  KeyType quadrature_families_key(std::vector<std::string> names)
+  {
+    for (const std::string &name : plugin_names(Plugins::Kind::quadrature_family))
+      names.push_back(name);
+    KeyType type = Keys::list_of(Keys::choice(names));
+    type.description = "a list of families";
+    return type;
+  }
 
   void declare_discretization_keys(Parameters &parameters)
   {
@@ -186,16 +210,18 @@ namespace curvex::internal
 
     const KeyType degrees =
         Keys::list_of(Keys::word_or({"auto", "minimal"}, Keys::formula_in_degree()));
-    const KeyType families = Keys::list_of({"", folded});
     parameters.declare(
         "Discretization/Volume quadrature degrees", "auto", degrees,
         "auto: 2p, or 2p + 2 on a curved mesh; cubature elements use their own nodes. "
         "minimal: max(2p - 2, 1), the least that keeps the orders of convergence.");
     parameters.declare("Discretization/Face quadrature degrees", "auto", degrees,
                        "For Neumann and Robin terms. auto: as in the volume. minimal: 2p - 1.");
-    parameters.declare("Discretization/Volume quadrature families", "default", families, "");
-    parameters.declare("Discretization/Face quadrature families", "default", families,
-                       "The same for faces.");
+    parameters.declare("Discretization/Volume quadrature families", "default",
+                       quadrature_families_key(),
+                       "Each gives its smallest rule of at least the degree." +
+                           plugin_descriptions(Plugins::Kind::quadrature_family));
+    parameters.declare("Discretization/Face quadrature families", "default",
+                       quadrature_families_key(), "The same for faces.");
     parameters.declare(
         "Discretization/Volume quadrature file", "", Keys::input_file(),
         "In place of a family, a table of a rule of your own. It is verified first.");
@@ -211,19 +237,7 @@ namespace curvex::internal
                        "For Neumann and Robin terms in 2D. gauss: as the Face quadrature keys say. "
                        "nodes: the interpolatory rule on the element's edge nodes, which loses "
                        "accuracy unless those are Gauss-Lobatto points.");
-
-    PluginHelp built_in;
-    for (const int dim : {1, 2, 3})
-      for (const RuleFamily &family : rule_families(dim))
-        built_in[family.name];
-    PluginHelp plugins =
-        declare_plugins(parameters, Plugins::Kind::quadrature_family, "Discretization", built_in);
-    for (const auto &entry : built_in)
-      plugins.erase(entry.first);
-    parameters.declare("Discretization/Volume quadrature families", "default", families,
-                       "A family or a single rule of curvex-rules. default: the smallest positive "
-                       "interior rule. strict: of the degree asked for and no higher." +
-                           plugin_descriptions(plugins));
+    declare_plugin_keys(parameters, Plugins::Kind::quadrature_family, "Discretization");
   }
 
   ElementFamily read_element(const Parameters &parameters)
@@ -254,7 +268,7 @@ namespace curvex::internal
   {
     const int p = read_degree(parameters, dim);
     const int automatic = automatic_quadrature_degree(p, curved);
-    const int least_volume = std::max(2 * p - 2, 1), least_face = 2 * p - 1;
+    const int least_volume = minimal_volume_degree(p), least_face = minimal_face_degree(p);
     const RuleChoice<dim> volume = read_rule<dim>(parameters, "Discretization/Volume quadrature ",
                                                   p, automatic, least_volume, communicator);
     const RuleChoice<dim - 1> face =
@@ -274,7 +288,7 @@ namespace curvex::internal
     const std::string &setting = parameters.text("Discretization/Volume quadrature degrees");
     if (dim == 2 && setting != "auto" && setting != "minimal")
     {
-      const int asked = evaluate_at(FormulaParser().parse(setting, {Variable::p}), Variable::p, p);
+      const int asked = static_cast<int>(value_at_degree(setting, p));
       discretization.quadrilateral_rule = dealii::QGauss<dim>(asked / 2 + 1);
       data.quadrilateral_degree = asked / 2 * 2 + 1;
     }
@@ -289,25 +303,14 @@ namespace curvex::internal
           verify(dealii::Quadrature<dim>(basis.nodes, basis.weights), 1e-11).degree;
     }
     else if (volume.degree < least_volume)
-      data.warnings.push_back(lost_order(
-          "volume", volume.degree, least_volume, p,
-          p == 1
-              ? "The L2 order 2 will be lost, and fall to about 1."
-              : "The L2 order " + std::to_string(p + 1) + " and the H1 order " + std::to_string(p) +
-                    " will each lose about one or more, and the matrix may be singular."));
+      data.warnings.push_back(weak_volume_rule_warning(volume.degree, p));
     if (face.degree < least_face && parameters.text("Discretization/Edge rules") == "nodes")
       data.warnings.emplace_back(
           "A rule on edge nodes that are not Gauss-Lobatto points is below "
           "the minimal degree 2p - 1. With Neumann or Robin data, the orders "
           "of convergence will be lost.");
     else if (face.degree < least_face)
-      data.warnings.push_back(lost_order(
-          "face", face.degree, least_face, p,
-          p == 1 ? "With Neumann or Robin data, the L2 order 2 will be lost, and fall to about 1. "
-                   "The H1 order 1 may lose up to a half."
-                 : "With Neumann or Robin data, the L2 order " + std::to_string(p + 1) +
-                       " and the H1 order " + std::to_string(p) +
-                       " will each lose about a half or more."));
+      data.warnings.push_back(weak_face_rule_warning(face.degree, p));
     return data;
   }
 
@@ -319,7 +322,7 @@ namespace curvex::internal
     const RuleChoice<1> choice =
         read_rule<1>(parameters, keys, parameters.integer("Discretization/Degrees"), automatic,
                      minimal, communicator);
-    return {choice.rule.value_or(QNamed<1>("default", choice.degree)), choice.degree};
+    return {choice.rule.value_or(QSimplexExact<1>(choice.degree)), choice.degree};
   }
 
   template DiscretizationData<2> read_discretization(const Parameters &, bool, MPI_Comm);

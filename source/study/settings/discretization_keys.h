@@ -12,10 +12,19 @@ namespace curvex::internal
   /** Declares the subsection `Discretization`. */
   void declare_discretization_keys(Parameters &parameters);
 
+  /** A list of the registered quadrature families, and of a study's own @p names. */
+  KeyType quadrature_families_key(std::vector<std::string> names = {});
+
   ElementFamily read_element(const Parameters &parameters);
 
   /** A case's degree, checked against what its element has in this dimension. */
   unsigned int read_degree(const Parameters &parameters, unsigned int dim);
+
+  /** The least degree of a volume rule that keeps the orders p + 1 in L2 and p in H1. */
+  int minimal_volume_degree(int p);
+
+  /** Says what a rule below that degree costs. */
+  std::string weak_volume_rule_warning(int degree, int p);
 
   template <int dim>
   struct DiscretizationData
@@ -27,11 +36,7 @@ namespace curvex::internal
     std::vector<std::string> warnings;
   };
 
-  /**
-   * A case's element and rules, on a mesh with or without @p curved cells. `minimal` means the
-   * least degrees that keep the orders p + 1 in L2 and p in H1: max(2p - 2, 1) in the volume and
-   * 2p - 1 on faces. Collective.
-   */
+  /** A case's element and rules, on a mesh with or without @p curved cells. Collective. */
   template <int dim>
   DiscretizationData<dim> read_discretization(const Parameters &parameters, bool curved,
                                               MPI_Comm communicator);

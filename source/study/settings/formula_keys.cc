@@ -15,7 +15,8 @@ namespace curvex::internal
       if (made.count(key) > 0)
         return made[key];
 
-      const auto plugin = create_plugin<Plugins::Function<dim>>(parameters, "Functions", name);
+      const auto plugin =
+          create_plugin<Plugins::Function<dim>>(parameters, {name, "Functions", "Functions"});
       const auto evaluate = [=](const std::array<double, 3> &x, const std::vector<unsigned int> &d)
       {
         dealii::Point<dim> point;
@@ -39,18 +40,34 @@ namespace curvex::internal
 
   void declare_formula_keys(Parameters &parameters)
   {
-    const PluginHelp functions = declare_plugins(parameters, Plugins::Kind::function, "Functions");
-    parameters.declare(
-        "Definitions", "", Keys::text(),
-        "Names for use in formulas, as in: k = 10; r = sqrt(x^2 + y^2). Each may "
-        "use those before it." +
-            (functions.empty() ? "" : " Plugins add:" + plugin_descriptions(functions)));
+    const std::string functions = plugin_descriptions(Plugins::Kind::function);
+    parameters.declare("Definitions", "", Keys::text(),
+                       "Names for use in formulas, as in: k = 10; r = sqrt(x^2 + y^2). Each may "
+                       "use those before it." +
+                           (functions.empty() ? "" : " Plugins add:" + functions));
+    declare_plugin_keys(parameters, Plugins::Kind::function, "Functions");
+  }
+
+  double value_at_degree(const std::string &formula, const unsigned int p)
+  {
+    return evaluate_at(FormulaParser().parse(formula, {Variable::p}), Variable::p, p);
+  }
+
+  int read_degree_formula(const Parameters &parameters, const std::string &path,
+                          const unsigned int p, const int least, const int greatest)
+  {
+    const double value = value_at_degree(parameters.text(path), p);
+    AssertThrow(value >= least && value <= greatest && value == std::round(value),
+                parameters.error(path, "For p = ", p, " it is ", value,
+                                 ", not a whole number from ", least, " to the limit of ", greatest,
+                                 "."));
+    return static_cast<int>(value);
   }
 
   template <int dim>
   FormulaKeys<dim>::FormulaKeys(const Parameters &parameters) : parameters(parameters)
   {
-    for (const std::string &name : plugins_in_dimension(Plugins::Kind::function, dim))
+    for (const std::string &name : plugin_names(Plugins::Kind::function, dim))
     {
       const Expression function = plugin_expression<dim>(parameters, name);
       parameters.about("Additional shared libraries", [&] { parser.define(name, function); });

@@ -10,6 +10,13 @@ namespace curvex::internal
   /** Declares `Definitions` and the keys of the function plugins. */
   void declare_formula_keys(Parameters &parameters);
 
+  /** The value of a Keys::formula_in_degree(). */
+  double value_at_degree(const std::string &formula, unsigned int p);
+
+  /** The same for a key, whose value must be a whole number within the bounds. */
+  int read_degree_formula(const Parameters &parameters, const std::string &path, unsigned int p,
+                          int least, int greatest);
+
   /** Reads the formulas in keys, with the user's definitions and function plugins. */
   template <int dim>
   class FormulaKeys

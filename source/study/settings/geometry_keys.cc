@@ -2,7 +2,6 @@
 #include <curvex/geometry/parametric_curve.h>
 
 #include <base/text_file.h>
-#include <geometry/builtin_mappings.h>
 #include <polynomials/node_families.h>
 #include <study/plugins/registry.h>
 #include <study/settings/formula_keys.h>
@@ -78,17 +77,17 @@ namespace curvex::internal
                   parameters.error(section, "Give only one of Level set, Curve and Shape."));
       AssertThrow(given("Curve") || !given("Parameter range"),
                   parameters.error(section + "/Parameter range", "There is no Curve beside it."));
-      for (const Parameters::Entry &entry : parameters.get_entries())
-        AssertThrow(entry.names.size() < 3 || entry.names[0] != section ||
-                        entry.value == entry.default_value ||
-                        entry.names[1] == parameters.text(section + "/Shape"),
-                    parameters.error(entry.path, "It has no effect without 'set Shape = ",
-                                     entry.names[1], "'."));
+      const PluginChoice shape{parameters.text(section + "/Shape"), section + "/Shape", section};
+      const std::vector<std::string> idle =
+          idle_plugin_keys(parameters, Plugins::Kind::shape, section, shape.name);
+      AssertThrow(idle.empty(),
+                  parameters.error(idle[0], "It has no effect unless Shape names its subsection."));
 
       if (given("Shape"))
-        return create_plugin<Plugins::Shape<dim>>(parameters, section,
-                                                  parameters.text(section + "/Shape"))
-            ->create();
+      {
+        const auto plugin = create_plugin<Plugins::Shape<dim>>(parameters, shape);
+        return parameters.about(shape.key, [&] { return plugin->create(); });
+      }
       if (given("Level set"))
       {
         const Expression function = formulas.expression(section + "/Level set");
@@ -102,11 +101,22 @@ namespace curvex::internal
         return read_curve(parameters, formulas, section);
       throw parameters.error(section + "/Curve", "Curves are for 2D. Give a Level set.");
     }
+
+    template <int dim>
+    std::shared_ptr<const Plugins::Mapping<dim>> read_mapping(const Parameters &parameters)
+    {
+      const char *const key = "Geometry/Mappings";
+      return create_plugin<Plugins::Mapping<dim>>(parameters,
+                                                  {parameters.text(key), key, "Geometry"});
+    }
   } // namespace
 
   void declare_geometry_keys(Parameters &parameters)
   {
-    parameters.declare("Geometry/Mappings", "", Keys::text(), "");
+    using Plugins::Kind;
+    parameters.declare(
+        "Geometry/Mappings", "blended", Keys::list_of(Keys::choice(plugin_names(Kind::mapping))),
+        "How a curved face is carried into its cell." + plugin_descriptions(Kind::mapping));
     parameters.declare(
         "Geometry/Boundary nodes", "smooth", Keys::list_of(Keys::choice({"smooth", "ray"})),
         "Where a curved face's nodes go. smooth: by the curve's parameter, or by "
@@ -126,11 +136,7 @@ namespace curvex::internal
     parameters.declare("Geometry/Map nodes", "spectral", Keys::choice({"spectral", "element"}),
                        "The nodes on which the maps are interpolated: the spectral element's, or "
                        "those of the element in use.");
-    const PluginHelp mappings =
-        declare_plugins(parameters, Plugins::Kind::mapping, "Geometry", builtin_mappings());
-    parameters.declare(
-        "Geometry/Mappings", "blended", Keys::list_of(Keys::choice(plugin_names(mappings))),
-        "How a curved face is carried into its cell." + plugin_descriptions(mappings));
+    declare_plugin_keys(parameters, Kind::mapping, "Geometry");
 
     parameters.declare("Boundary NAME/Level set", "", Keys::text(),
                        "The true shape, as a formula that is zero on it. NAME is a physical name "
@@ -140,13 +146,20 @@ namespace curvex::internal
                        "Or, in 2D, the true shape as two formulas in t, such as cos(t); sin(t).");
     parameters.declare("Boundary NAME/Parameter range", "", Keys::text(),
                        "The curve's first and last t, such as 0, 2*pi.");
-    parameters.declare("Boundary NAME/Shape", "", Keys::text(), "");
-    const PluginHelp shapes = declare_plugins(parameters, Plugins::Kind::shape, "Boundary NAME");
     parameters.declare("Boundary NAME/Shape", "",
-                       Keys::word_or({""}, Keys::choice(plugin_names(shapes))),
+                       Keys::word_or({""}, Keys::choice(plugin_names(Kind::shape))),
                        "Or a shape by name, with its keys in a subsection of that name." +
-                           plugin_descriptions(shapes));
+                           plugin_descriptions(Kind::shape));
+    declare_plugin_keys(parameters, Kind::shape, "Boundary NAME");
+    // This opens the subsection, which so exists in every run.
     parameters.set("Boundary default/Shape", "");
+  }
+
+  bool uses_poisson_ratio(const Parameters &parameters)
+  {
+    return has_plugin(Plugins::Kind::mapping, parameters.text("Geometry/Mappings"), 2)
+               ? read_mapping<2>(parameters)->uses_poisson_ratio()
+               : read_mapping<3>(parameters)->uses_poisson_ratio();
   }
 
   template <int dim>
@@ -163,25 +176,17 @@ namespace curvex::internal
     if (parameters.text("Geometry/Map nodes") == "element")
       settings.nodes = element;
 
-    if (builtin_mappings().count(settings.mapping) == 0)
-      settings.extension = std::shared_ptr<const Extension<dim>>(
-          create_plugin<Plugins::Mapping<dim>>(parameters, "Geometry", settings.mapping)
-              ->create(settings));
-    parameters.about("Geometry/Mappings", [&] { make_extension<dim>(settings); });
+    const auto plugin = read_mapping<dim>(parameters);
+    settings.extension =
+        parameters.about("Geometry/Mappings", [&] { return plugin->create(settings); });
     return settings;
   }
 
   unsigned int read_map_degree(const Parameters &parameters, const unsigned int degree,
                                const unsigned int dim)
   {
-    const char *const key = "Geometry/Map degree";
-    const double value = evaluate_at(FormulaParser().parse(parameters.text(key), {Variable::p}),
-                                     Variable::p, degree);
-    const unsigned int limit = max_degree(ElementFamily::spectral, dim);
-    AssertThrow(value >= 1 && value <= limit && value == std::round(value),
-                parameters.error(key, "For p = ", degree, " it is ", value,
-                                 ", not a whole number from 1 to the limit of ", limit, "."));
-    return static_cast<unsigned int>(value);
+    return read_degree_formula(parameters, "Geometry/Map degree", degree, 1,
+                               max_degree(ElementFamily::spectral, dim));
   }
 
   template <int dim>

@@ -11,6 +11,9 @@ namespace curvex::internal
   /** Declares the subsection `Geometry`, and the keys of `Boundary NAME` that give a shape. */
   void declare_geometry_keys(Parameters &parameters);
 
+  /** Whether a case's mapping does. */
+  bool uses_poisson_ratio(const Parameters &parameters);
+
   /** A case's settings, checked. The maps' nodes may be those of its @p element. */
   template <int dim>
   GeometrySettings read_geometry_settings(const Parameters &parameters, ElementFamily element);

@@ -11,6 +11,7 @@ namespace curvex::internal
                                                      const std::vector<std::string> &keys)
   {
     const bool faces = family == "Boundary";
+    // Empty if the section sets none of the keys. Typing a default, such as dirichlet, sets it.
     const auto values = [&](const std::string &section)
     {
       std::vector<std::string> texts;
@@ -51,5 +52,19 @@ namespace curvex::internal
       for (const unsigned int id : faces ? groups.all_boundary_ids : groups.all_material_ids)
         sections.emplace(id, family + " default");
     return sections;
+  }
+
+  void declare_material_keys(Parameters &parameters, const std::vector<std::string> &keys)
+  {
+    for (const std::string &key : keys)
+      parameters.declare(
+          "Material NAME/" + key, "", Keys::text(),
+          "In the cells of the physical name or number NAME. Empty: as in Equation.");
+  }
+
+  std::string material_key(const Parameters &parameters, const std::string &section,
+                           const std::string &key)
+  {
+    return (parameters.text(section + "/" + key).empty() ? "Equation" : section) + "/" + key;
   }
 } // namespace curvex::internal

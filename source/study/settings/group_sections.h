@@ -19,6 +19,13 @@ namespace curvex::internal
                                                      const PhysicalGroups &groups,
                                                      const std::string &family,
                                                      const std::vector<std::string> &keys);
+
+  /** Declares in `Material NAME` formulas that override those @p keys of `Equation`. */
+  void declare_material_keys(Parameters &parameters, const std::vector<std::string> &keys);
+
+  /** The path of the key that holds in a material's @p section: its own, or that of `Equation`. */
+  std::string material_key(const Parameters &parameters, const std::string &section,
+                           const std::string &key);
 } // namespace curvex::internal
 
 #endif

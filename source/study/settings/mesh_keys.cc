@@ -15,40 +15,55 @@ namespace curvex::internal
       return true;
     }
 
+    std::string generator_name(const Parameters &parameters)
+    {
+      const std::string &name = parameters.text("Mesh/Generator");
+      return !name.empty() ? name : parameters.text("Dimension") == "3" ? "cube" : "square";
+    }
+
     /** Calls @p work with the generator, which is of the dimension asked for if it has that. */
     template <typename Work>
     auto with_generator(const Parameters &parameters, const Work &work)
     {
-      const bool wants_3d = parameters.text("Dimension") == "3";
-      std::string name = parameters.text("Mesh/Generator");
-      if (name.empty())
-        name = wants_3d ? "cube" : "square";
-      if (has_plugin(Plugins::Kind::mesh_generator, name, wants_3d ? 3 : 2) == wants_3d)
-        return work(*create_plugin<Plugins::MeshGenerator<3>>(parameters, "Mesh", name));
-      return work(*create_plugin<Plugins::MeshGenerator<2>>(parameters, "Mesh", name));
+      const PluginChoice choice{generator_name(parameters), "Mesh/Generator", "Mesh"};
+      const auto serves = [&](const unsigned int dim)
+      { return has_plugin(Plugins::Kind::mesh_generator, choice.name, dim); };
+      if (serves(3) && (parameters.text("Dimension") == "3" || !serves(2)))
+        return work(*create_plugin<Plugins::MeshGenerator<3>>(parameters, choice));
+      return work(*create_plugin<Plugins::MeshGenerator<2>>(parameters, choice));
     }
   } // namespace
 
   void declare_mesh_keys(Parameters &parameters)
   {
+    constexpr Plugins::Kind kind = Plugins::Kind::mesh_generator;
     parameters.declare("Dimension", "auto", Keys::word_or({"auto"}, Keys::integer(2, 3)),
                        "The dimension. auto: that of the mesh file or the generator.");
     parameters.declare("Mesh/File", "", Keys::input_file(),
                        "A Gmsh .msh file, or Triangle's .node or .ele, relative to this file.");
-    parameters.declare("Mesh/Generator", "", Keys::text(), "");
+    parameters.declare("Mesh/Generator", "", Keys::word_or({""}, Keys::choice(plugin_names(kind))),
+                       "In place of a file. With neither, the square or the cube." +
+                           plugin_descriptions(kind));
     parameters.declare("Mesh/Subdivisions", "auto",
                        Keys::list_of(Keys::word_or({"auto"}, Keys::integer(1, 1000000))),
                        "How fine the generator's mesh is.");
     parameters.declare("Mesh/Refinements", "0", Keys::list_of(Keys::integer(0, 20)),
                        "How often each cell is cut into 4, or 8 in 3D. New vertices lie on the "
                        "true boundary.");
-    // Declared again with its choices, so that it stands above their subsections.
-    const PluginHelp generators =
-        declare_plugins(parameters, Plugins::Kind::mesh_generator, "Mesh");
-    parameters.declare("Mesh/Generator", "",
-                       Keys::word_or({""}, Keys::choice(plugin_names(generators))),
-                       "In place of a file. With neither, the square or the cube." +
-                           plugin_descriptions(generators));
+    declare_plugin_keys(parameters, kind, "Mesh");
+  }
+
+  std::vector<std::string> idle_mesh_keys(const Parameters &parameters)
+  {
+    if (!parameters.has("Mesh/Generator"))
+      return {};
+    const bool from_file = has_mesh_file(parameters);
+    std::vector<std::string> paths =
+        idle_plugin_keys(parameters, Plugins::Kind::mesh_generator, "Mesh",
+                         from_file ? "" : generator_name(parameters));
+    if (from_file && !parameters.is_default("Mesh/Subdivisions"))
+      paths.emplace_back("Mesh/Subdivisions");
+    return paths;
   }
 
   std::optional<unsigned int> read_subdivisions(const Parameters &parameters)

@@ -10,6 +10,9 @@ namespace curvex::internal
   /** Declares `Dimension` and the subsection `Mesh`. */
   void declare_mesh_keys(Parameters &parameters);
 
+  /** The keys that are set for another generator than the case's. */
+  std::vector<std::string> idle_mesh_keys(const Parameters &parameters);
+
   /** A case's subdivisions, with `auto` resolved; nothing for a mesh file. */
   std::optional<unsigned int> read_subdivisions(const Parameters &parameters);
 

@@ -7,6 +7,9 @@ namespace curvex::internal
 {
   namespace
   {
+    const std::vector<std::string> material_keys = {"Diffusion", "Reaction", "Exact solution",
+                                                    "Source"};
+
     /** The formulas that hold in one material. */
     template <int dim>
     struct MaterialFormulas
@@ -14,9 +17,7 @@ namespace curvex::internal
       MaterialFormulas(const Parameters &parameters, const FormulaKeys<dim> &formulas,
                        const std::string &section)
       {
-        const auto path = [&](const std::string &key) {
-          return (parameters.text(section + "/" + key).empty() ? "Equation" : section) + "/" + key;
-        };
+        const auto path = [&](const char *key) { return material_key(parameters, section, key); };
 
         diffusion = formulas.expressions(path("Diffusion"), coordinates(dim), dim);
         const std::size_t n = diffusion.size();
@@ -40,17 +41,20 @@ namespace curvex::internal
         {
           Expression flux;
           for (unsigned int j = 0; j < dim; ++j)
-            if (n == dim * dim || i == j)
-              flux = flux + diffusion[n == 1     ? 0
-                                      : n == dim ? i
-                                                 : dim * i + j] *
-                                exact->derivative(coordinates(dim)[j]);
+            flux = flux + diffusion_entry(i, j) * exact->derivative(coordinates(dim)[j]);
           source = source - flux.derivative(coordinates(dim)[i]);
           normal_flux = normal_flux + flux * Expression(coordinates(dim, true)[dim + i]);
         }
         source_is_derived = parameters.text(path("Source")).empty();
         if (source_is_derived)
           material.source = make_field<dim>(source, exact_name + ": the Source derived from it");
+      }
+
+      Expression diffusion_entry(const unsigned int i, const unsigned int j) const
+      {
+        if (diffusion.size() == dim * dim)
+          return diffusion[dim * i + j];
+        return i != j ? 0. : diffusion[diffusion.size() == 1 ? 0 : i];
       }
 
       Material<dim> material;
@@ -125,10 +129,7 @@ namespace curvex::internal
                        "The formula u, if it is known. The errors are measured against it.");
     parameters.declare("Equation/Source", "", Keys::text(),
                        "The formula f. Empty: derived from the exact solution, or 0 without one.");
-    for (const std::string key : {"Diffusion", "Reaction", "Exact solution", "Source"})
-      parameters.declare(
-          "Material NAME/" + key, "", Keys::text(),
-          "In the cells of the physical name or number NAME. Empty: as in Equation.");
+    declare_material_keys(parameters, material_keys);
 
     parameters.declare("Boundary NAME/Condition", "dirichlet",
                        Keys::choice({"dirichlet", "neumann", "robin"}),
@@ -148,8 +149,7 @@ namespace curvex::internal
     data.problem.default_material =
         MaterialFormulas<dim>(parameters, formulas, "Equation").material;
 
-    auto sections = sections_by_id(parameters, groups, "Material",
-                                   {"Diffusion", "Reaction", "Exact solution", "Source"});
+    auto sections = sections_by_id(parameters, groups, "Material", material_keys);
     Materials<dim> materials;
     std::set<Expression> fluxes;
     bool any_source_is_derived = false;
@@ -168,8 +168,7 @@ namespace curvex::internal
       if (m.source_is_derived && m.normal_flux.is_piecewise())
         data.notices.emplace_back(
             "The Source is derived piece by piece from formulas with conditions. That is right "
-            "only "
-            "if the exact solution and its flux are continuous within each material.");
+            "only if the exact solution and its flux are continuous within each material.");
     }
 
     for (const auto &[id, m] : materials)

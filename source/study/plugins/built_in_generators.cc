@@ -1,10 +1,5 @@
-#include <curvex/geometry/level_set.h>
 #include <curvex/grid/mesh_generators.h>
-#include <curvex/grid/mesh_quality.h>
 #include <curvex/study/plugins.h>
-
-#include <deal.II/grid/tria_accessor.h>
-#include <deal.II/grid/tria_iterator.h>
 
 #include <base/text_file.h>
 
@@ -77,11 +72,10 @@ namespace curvex::Plugins
         parameters.declare_entry(
             "Layers", "0", Patterns::Integer(0, 1000000),
             "The cells across the ring. 0: as many as make them about square.");
-        parameters.declare_entry("Cells", "triangles",
-                                 Patterns::Selection(internal::join(names(), "|")),
-                                 "One of: " + internal::join(names()) +
-                                     ". The last two are "
-                                     "quadrilaterals with one layer of triangles.");
+        parameters.declare_entry(
+            "Cells", "triangles", Patterns::Selection(internal::join(names(), "|")),
+            "One of: " + internal::join(names()) +
+                ". The last two are quadrilaterals with one layer of triangles.");
       }
 
       void parse_parameters(ParameterHandler &parameters) override
@@ -118,75 +112,6 @@ namespace curvex::Plugins
       unsigned int layers = 0;
       MeshGenerators::AnnulusCells cells{};
     };
-
-    template <int dim>
-    class SphereShape : public Shape<dim>
-    {
-    public:
-      static void declare_parameters(ParameterHandler &parameters)
-      {
-        parameters.declare_entry("Centre", "", Patterns::List(Patterns::Double(), 0, 3),
-                                 "Its coordinates. Empty: the origin.");
-        parameters.declare_entry("Radius", "1", Patterns::Double(0), "Its radius.");
-      }
-
-      void parse_parameters(ParameterHandler &parameters) override
-      {
-        const std::vector<std::string> typed = internal::split(parameters.get("Centre"), ',');
-        AssertThrow(typed.empty() || typed.size() == dim,
-                    ExcInput("The Centre needs ", dim, " coordinates, not ", typed.size(), "."));
-        for (unsigned int d = 0; d < typed.size(); ++d)
-          centre[d] = dealii::Utilities::string_to_double(typed[d]);
-        radius = parameters.get_double("Radius");
-      }
-
-      std::shared_ptr<const BoundaryShape<dim>> create() const override
-      {
-        return std::make_shared<LevelSet<dim>>(
-            [centre = centre, radius = radius](const dealii::Point<dim> &x)
-            { return std::pair(x.distance(centre) - radius, (x - centre) / x.distance(centre)); });
-      }
-
-    private:
-      dealii::Point<dim> centre;
-      double radius = 1;
-    };
-
-    template <int dim>
-    class NodalExtremes : public Postprocessor<dim>
-    {
-    public:
-      std::map<std::string, double> evaluate(const Solution<dim> &solution) const override
-      {
-        const dealii::Triangulation<dim> &triangulation =
-            solution.get_geometry().get_triangulation();
-        double least = std::numeric_limits<double>::max(), greatest = -least;
-        for (const auto &cell : triangulation.active_cell_iterators())
-          if (cell->is_locally_owned())
-            for (const double value : solution.nodal_values(cell->active_cell_index()))
-            {
-              least = std::min(least, value);
-              greatest = std::max(greatest, value);
-            }
-        const MPI_Comm communicator = triangulation.get_communicator();
-        return {{"solution_min", dealii::Utilities::MPI::min(least, communicator)},
-                {"solution_max", dealii::Utilities::MPI::max(greatest, communicator)}};
-      }
-    };
-
-    template <int dim>
-    class CellQuality : public Postprocessor<dim>
-    {
-    public:
-      std::map<std::string, double> evaluate(const Solution<dim> &solution) const override
-      {
-        const MeshQuality quality = mesh_quality(solution.get_geometry().get_triangulation());
-        return {{"smallest_angle", quality.smallest_angle},
-                {"largest_angle", quality.largest_angle},
-                {"aspect_ratio", quality.aspect_ratio},
-                {"least_relative_measure", quality.least_relative_measure}};
-      }
-    };
   } // namespace
 
   CURVEX_REGISTER_PLUGIN("square",
@@ -205,11 +130,4 @@ namespace curvex::Plugins
                          "A ring in Subdivisions sectors (auto: 32), with the curved boundaries "
                          "inner and outer.",
                          AnnulusGenerator);
-  CURVEX_REGISTER_PLUGIN("sphere", "A sphere; in 2D, a circle.", SphereShape<2>, SphereShape<3>);
-  CURVEX_REGISTER_PLUGIN("extremes", "The least and the greatest nodal value of the solution.",
-                         NodalExtremes<2>, NodalExtremes<3>);
-  CURVEX_REGISTER_PLUGIN("mesh quality",
-                         "The straight cells' extreme angles in degrees, their largest ratio of "
-                         "edges, and their least measure / diameter^dim.",
-                         CellQuality<2>, CellQuality<3>);
 } // namespace curvex::Plugins
