@@ -3,7 +3,7 @@
 #include "checkpoint.h"
 
 #include <base/collective.h>
-#include <base/sentence.h>
+#include <base/text.h>
 #include <study/output/vtu_writer.h>
 #include <study/program/mesh_study.h>
 

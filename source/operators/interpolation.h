@@ -1,10 +1,14 @@
 #ifndef CURVEX_OPERATORS_INTERPOLATION_H
 #define CURVEX_OPERATORS_INTERPOLATION_H
 
-#include <operators/point_values.h>
+#include <operators/space.h>
 
 namespace curvex::internal
 {
+  /** A field's values at the nodes, without ghost values. Collective. */
+  template <int dim>
+  DistributedVector<double> interpolate_field(const Space<dim> &space, const Field<dim> &field);
+
   /**
    * The function with the field's values at the nodes, ghost values included. It is numbered as
    * @p like, which must belong to the same @p problem. Collective.

@@ -36,10 +36,6 @@ namespace curvex::internal
   std::vector<PointWeights> locate_points(const Space<dim> &space,
                                           const std::vector<dealii::Point<dim>> &points,
                                           const std::string &name);
-
-  /** A field's values at the nodes, without ghost values. Collective. */
-  template <int dim>
-  DistributedVector<double> interpolate_field(const Space<dim> &space, const Field<dim> &field);
 } // namespace curvex::internal
 
 #endif

@@ -12,6 +12,12 @@ namespace curvex::internal
   template <typename Number>
   using DistributedVector = dealii::LinearAlgebra::distributed::Vector<Number>;
 
+  /** dst = a linear map of src. */
+  template <typename Number>
+  using LinearMapOf =
+      std::function<void(DistributedVector<Number> &dst, const DistributedVector<Number> &src)>;
+  using LinearMap = LinearMapOf<double>;
+
   /** How the degrees of freedom of a space lie in a distributed vector. */
   struct DoFLayout
   {

@@ -7,8 +7,8 @@ namespace curvex::internal
   using namespace dealii;
 
   template <typename Number>
-  Chebyshev<Number>::Chebyshev(Matrix matrix, Vector diagonal, const unsigned int degree,
-                               const double range)
+  Chebyshev<Number>::Chebyshev(LinearMapOf<Number> matrix, Vector diagonal,
+                               const unsigned int degree, const double range)
       : matrix(std::move(matrix)), previous(diagonal.get_partitioner()), degree(degree)
   {
     inverse_diagonal.reinit(diagonal.get_partitioner());

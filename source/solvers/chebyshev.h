@@ -14,15 +14,14 @@ namespace curvex::internal
   {
   public:
     using Vector = DistributedVector<Number>;
-    using Matrix = std::function<void(Vector &dst, const Vector &src)>;
 
     /** Collective. Estimates the largest eigenvalue by a few Lanczos steps. */
-    Chebyshev(Matrix matrix, Vector diagonal, unsigned int degree, double range);
+    Chebyshev(LinearMapOf<Number> matrix, Vector diagonal, unsigned int degree, double range);
 
     /** Improves @p x, which is taken as zero if @p from_zero. Overwrites @p work. */
     void smooth(Vector &x, const Vector &rhs, Vector &work, bool from_zero) const;
 
-    const Matrix matrix;
+    const LinearMapOf<Number> matrix;
 
   private:
     double estimate_largest_eigenvalue() const;

@@ -7,10 +7,6 @@
 
 namespace curvex::internal
 {
-  /** dst = a linear map of src. */
-  using LinearMap =
-      std::function<void(DistributedVector<double> &dst, const DistributedVector<double> &src)>;
-
   /** The map of an object that has vmult(). The map keeps the object alive. */
   template <typename Matrix>
   LinearMap linear_map(std::shared_ptr<Matrix> matrix)

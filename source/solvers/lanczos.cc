@@ -8,7 +8,7 @@ namespace curvex::internal
 
   template <typename Number>
   std::optional<double>
-  largest_eigenvalue(const VectorMap<Number> &matrix, const VectorMap<Number> &inverse,
+  largest_eigenvalue(const LinearMapOf<Number> &matrix, const LinearMapOf<Number> &inverse,
                      DistributedVector<Number> &start, const unsigned int n_steps)
   {
     const std::size_t n = start.locally_owned_size();
@@ -59,10 +59,10 @@ namespace curvex::internal
     return projection.eigenvalue(diagonal.size() - 1);
   }
 
-  template std::optional<double> largest_eigenvalue(const VectorMap<float> &,
-                                                    const VectorMap<float> &,
+  template std::optional<double> largest_eigenvalue(const LinearMapOf<float> &,
+                                                    const LinearMapOf<float> &,
                                                     DistributedVector<float> &, unsigned int);
-  template std::optional<double> largest_eigenvalue(const VectorMap<double> &,
-                                                    const VectorMap<double> &,
+  template std::optional<double> largest_eigenvalue(const LinearMapOf<double> &,
+                                                    const LinearMapOf<double> &,
                                                     DistributedVector<double> &, unsigned int);
 } // namespace curvex::internal

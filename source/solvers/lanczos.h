@@ -5,18 +5,14 @@
 
 namespace curvex::internal
 {
-  template <typename Number>
-  using VectorMap =
-      std::function<void(DistributedVector<Number> &dst, const DistributedVector<Number> &src)>;
-
   /**
    * The largest eigenvalue of B A, approached from below by @p n_steps of Lanczos' method. The
    * @p matrix A and the @p inverse B are symmetric, and B is positive semidefinite. The iteration
    * begins with B times @p start, which it uses up. Nothing if that is zero. Collective.
    */
   template <typename Number>
-  std::optional<double> largest_eigenvalue(const VectorMap<Number> &matrix,
-                                           const VectorMap<Number> &inverse,
+  std::optional<double> largest_eigenvalue(const LinearMapOf<Number> &matrix,
+                                           const LinearMapOf<Number> &inverse,
                                            DistributedVector<Number> &start, unsigned int n_steps);
 } // namespace curvex::internal
 

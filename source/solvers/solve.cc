@@ -1,7 +1,7 @@
 #include <curvex/solvers/solve.h>
 
 #include <base/collective.h>
-#include <base/sentence.h>
+#include <base/text.h>
 #include <operators/condensation.h>
 #include <solvers/ellipticity.h>
 #include <solvers/multigrid.h>

@@ -2,6 +2,7 @@
 #include <deal.II/grid/tria_iterator.h>
 
 #include <base/collective.h>
+#include <operators/interpolation.h>
 #include <operators/weak_form.h>
 #include <solvers/lanczos.h>
 #include <solvers/wave_stepper.h>

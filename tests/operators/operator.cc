@@ -1,5 +1,5 @@
 #include <operators/assembled_matrix.h>
-#include <operators/point_values.h>
+#include <operators/interpolation.h>
 #include <operators/support.h>
 #include <operators/weak_form.h>
 

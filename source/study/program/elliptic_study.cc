@@ -1,4 +1,4 @@
-#include <base/sentence.h>
+#include <base/text.h>
 #include <study/output/vtu_writer.h>
 #include <study/plugins/registry.h>
 #include <study/program/elliptic_study.h>

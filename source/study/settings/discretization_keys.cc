@@ -5,7 +5,7 @@
 #include <deal.II/base/quadrature_lib.h>
 
 #include <base/collective.h>
-#include <base/sentence.h>
+#include <base/text.h>
 #include <polynomials/lumping.h>
 #include <polynomials/node_families.h>
 #include <study/plugins/registry.h>
