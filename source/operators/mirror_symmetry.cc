@@ -106,7 +106,9 @@ namespace curvex::internal
       for (unsigned int j = 0; j < n; ++j)
         undo_butterfly(core(a, j), core(b, j));
     std::vector<unsigned int> labels = label_blocks(core);
-    if (n < 10 || 4 * std::count(labels.begin(), labels.begin() + n, 0) > 3 * n)
+    // A small table costs more in blocks than whole, unless it has a QuadraticPattern.
+    const bool too_small = n < 10 && !(n == 6 && row_pairs.empty());
+    if (too_small || 4 * std::count(labels.begin(), labels.begin() + n, 0) > 3 * n)
     {
       result.node_pairs = result.point_pairs = {};
       core = table;

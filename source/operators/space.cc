@@ -70,22 +70,23 @@ namespace curvex::internal
         for (unsigned int e = 0; e < entities<dim>(block.shape)[d].size(); ++e, ++number)
           homes.insert(homes.end(), basis.nodes_per_entity[d], {d, number, basis.first_node(d, e)});
 
-      IndexTable table{n, patch.n_batches(), {}, {}, {next}};
+      IndexTable table{
+          n, patch.n_batches(), {}, {next}, basis.nodes_per_entity[dim], patch.size / n_lanes, {}};
       table.indices.resize(table.n_batches * n * n_lanes);
-      table.introduces.resize(table.n_batches * n);
+      // Each node's place is written, and kept if its entry is new.
+      std::vector<std::uint16_t> places(n * n_lanes);
       for (std::size_t batch = 0, row = 0; batch < table.n_batches; ++batch)
       {
-        const unsigned int n_filled = patch.n_filled(batch);
+        const unsigned int n_filled = patch.n_filled(batch), first = next;
         for (unsigned int node = 0; node < n; ++node, ++row)
         {
           const auto [d, number, first_node] = homes[node];
           std::uint32_t *const indices = &table.indices[row * n_lanes];
-          std::uint32_t introduces = 0;
           for (unsigned int lane = 0; lane < n_filled; ++lane)
           {
+            places[next - first] = node * n_lanes + lane;
             if (d == dim)
             {
-              introduces |= 1U << lane;
               indices[lane] = next++;
               continue;
             }
@@ -95,13 +96,13 @@ namespace curvex::internal
                                      dof_of_node[block.vertex_orders[place] * n + node];
             const std::uint32_t is_new = slots.numbers[slot] == numbers::invalid_unsigned_int;
             indices[lane] = slots.numbers[slot] = is_new ? next : slots.numbers[slot];
-            introduces |= is_new << lane;
             next += is_new;
           }
           std::fill(indices + n_filled, indices + n_lanes, indices[n_filled - 1]);
-          table.introduces[row] = introduces;
         }
         table.first_new.push_back(next);
+        table.places.insert(table.places.end(), places.begin(),
+                            places.begin() + (table.first_consecutive(batch) - first));
       }
       return table;
     }
@@ -208,8 +209,7 @@ namespace curvex::internal
     {
       const Patch &patch = topology.patches[p];
       const IndexTable &cells = tables[patch.block];
-      IndexTable table{cells.n_nodes, patch.n_batches(), {}, {}, {}};
-      table.introduces.resize(table.n_batches * table.n_nodes);
+      IndexTable table{cells.n_nodes, patch.n_batches(), {}, {}, 0, 0, {}};
       table.first_new.resize(table.n_batches + 1);
       for (std::size_t batch = 0; batch < table.n_batches; ++batch)
         for (unsigned int node = 0; node < table.n_nodes; ++node)

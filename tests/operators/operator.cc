@@ -1,5 +1,6 @@
 #include <operators/assembled_matrix.h>
 #include <operators/interpolation.h>
+#include <operators/plain/quadratic_patterns.h>
 #include <operators/support.h>
 #include <operators/weak_form.h>
 
@@ -56,9 +57,11 @@ namespace pipeline_tests
 
     /** Compares the kernels of each instruction set with the matrix that the plainest assembles. */
     template <int dim>
-    void check_instruction_sets(const MeshDescription &description, const unsigned int degree)
+    void check_instruction_sets(const MeshDescription &description, const unsigned int degree,
+                                const double reaction = 3)
     {
       Fixture<dim> fixture(description, degree);
+      fixture.problem.default_material.reaction = reaction;
       fixture.problem.materials[2].diffusion = {[](const Point<dim> &x) { return 2 + x[0]; }};
       const curvex::internal::Space<dim> &space = *fixture.space;
       const Rules<dim> rules(2 * degree);
@@ -84,6 +87,16 @@ namespace pipeline_tests
         EXPECT_LT(actual.l2_norm(), 1e-5 * expected.l2_norm());
       }
     }
+
+    template <int dim, bool reaction>
+    void check_quadratic_pattern()
+    {
+      Fixture<dim> fixture(shuffled_box<dim>(2), 2);
+      fixture.problem.default_material.reaction = reaction ? 3. : 0.;
+      const auto matrix = discretize<double>(*fixture.space, fixture.problem, Rules<dim>(4));
+      EXPECT_TRUE((has_pattern<QuadraticPattern<dim, reaction>>(matrix.terms.at(0))));
+      EXPECT_FALSE((has_pattern<QuadraticPattern<dim, !reaction>>(matrix.terms.at(0))));
+    }
   } // namespace
 
   TEST(OperatorParallel, GivesTheExactEnergyOfAPolynomial)
@@ -97,9 +110,14 @@ namespace pipeline_tests
   TEST(OperatorParallel, EveryInstructionSetAgreesWithTheAssembledMatrix)
   {
     check_instruction_sets<2>(shuffled_box<2>(7), 1);
+    check_instruction_sets<2>(shuffled_box<2>(7), 2);
+    check_instruction_sets<2>(shuffled_box<2>(7), 2, 0);
     check_instruction_sets<2>(shuffled_box<2>(7), 4);
     check_instruction_sets<2>(MeshGenerators::annulus(MPI_COMM_WORLD, 12, 3, 1, 1), 3);
+    check_instruction_sets<3>(shuffled_box<3>(3), 2);
+    check_instruction_sets<3>(shuffled_box<3>(3), 2, 0);
     check_instruction_sets<3>(shuffled_box<3>(2), 3);
+    check_instruction_sets<3>(shuffled_box<3>(3), 4);
   }
 
   TEST(OperatorParallel, CountsEachDegreeOfFreedomOnce)
@@ -128,6 +146,14 @@ namespace pipeline_tests
       EXPECT_EQ(largest_block(Fixture<2>(unit_box<2>(1), 4), variable, Rules<2>(8)), 9U);
       EXPECT_EQ(largest_block(Fixture<3>(unit_box<3>(1), 4), variable, Rules<3>(8)), 14U);
     }
+  }
+
+  TEST(Operator, StraightQuadraticCellsHaveThePatternOfTheirKernel)
+  {
+    check_quadratic_pattern<2, false>();
+    check_quadratic_pattern<2, true>();
+    check_quadratic_pattern<3, false>();
+    check_quadratic_pattern<3, true>();
   }
 
   TEST(Operator, DiagonalIsThatOfTheProduct)

@@ -4,6 +4,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <new>
 #include <vector>
 
 namespace curvex::internal
@@ -13,6 +14,22 @@ namespace curvex::internal
    * all batch data are sequences of rows.
    */
   constexpr unsigned int n_lanes = 32;
+
+  /** Makes a std::vector begin at a cache line, so that no load of the kernels straddles two. */
+  template <typename Type>
+  struct CacheLineAllocator
+  {
+    using value_type = Type;
+    static constexpr std::align_val_t alignment{64};
+
+    Type *allocate(const std::size_t n)
+    {
+      return static_cast<Type *>(::operator new(n * sizeof(Type), alignment));
+    }
+    void deallocate(Type *memory, std::size_t) { ::operator delete(memory, alignment); }
+    bool operator==(const CacheLineAllocator &) const { return true; }
+    bool operator!=(const CacheLineAllocator &) const { return false; }
+  };
 
   /** A matrix that is the same for all lanes, such as the basis functions at a rule's points. */
   template <typename Number>
@@ -54,10 +71,35 @@ namespace curvex::internal
     std::size_t n_batches = 0;
     /** By batch, node and lane. */
     std::vector<std::uint32_t> indices;
-    /** By batch and node, a bit for each lane that introduces its entry. */
-    std::vector<std::uint32_t> introduces;
     /** The entries from first_new[b] to first_new[b + 1] are those that batch b introduces. */
     std::vector<std::uint32_t> first_new;
+    /**
+     * The last n_inner nodes of a cell belong to no other. In the first n_full batches, which have
+     * no spare lanes, their rows are therefore one consecutive piece of the vector.
+     */
+    unsigned int n_inner = 0;
+    std::size_t n_full = 0;
+    /** For the other entries, in their order, the place in its batch's rows that introduces each.
+     */
+    std::vector<std::uint16_t> places;
+
+    /** The number of a batch's rows that come before that piece. */
+    unsigned int n_scattered(const std::size_t b) const
+    {
+      return b < n_full ? n_nodes - n_inner : n_nodes;
+    }
+
+    /** Where that piece begins in the vector. */
+    std::size_t first_consecutive(const std::size_t b) const
+    {
+      return first_new[b + 1] - (n_nodes - n_scattered(b)) * n_lanes;
+    }
+
+    /** Where a batch's part of `places` begins. */
+    std::size_t first_place(const std::size_t b) const
+    {
+      return first_new[b] - first_new[0] - b * n_inner * n_lanes;
+    }
 
     const std::uint32_t *batch(const std::size_t b) const
     {
@@ -96,7 +138,7 @@ namespace curvex::internal
     bool one_tensor = false;
     bool one_factor = false;
     /** By batch: the rows of the tensors, then those of the numbers. */
-    std::vector<Number> data;
+    std::vector<Number, CacheLineAllocator<Number>> data;
 
     unsigned int n_tensor_rows() const
     {
