@@ -26,6 +26,10 @@ function(curvex_flags target)
   target_compile_options(${target} PRIVATE -Wall -Wextra -fPIC -fno-math-errno
                          $<$<CONFIG:Release>:-O2 -ftree-vectorize>
                          $<$<BOOL:${CURVEX_WERROR}>:-Werror>)
+  # This warning fires on any function that takes a temporary and returns a reference to a table.
+  if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_GREATER_EQUAL 13)
+    target_compile_options(${target} PRIVATE -Wno-dangling-reference)
+  endif()
   target_link_options(${target} PRIVATE $<$<BOOL:${CURVEX_HAVE_MOLD}>:-fuse-ld=mold>)
   set_target_properties(${target} PROPERTIES DEFINE_SYMBOL "")
 endfunction()

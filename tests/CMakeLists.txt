@@ -23,6 +23,15 @@ target_include_directories(test_main PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 
 add_custom_target(library_tests)
 
+# Tests compile faster with -O1. GCC 13 and later on x86 then take the precompiled headers only with
+# these flags, which -O2 implies.
+include(CheckCXXCompilerFlag)
+check_cxx_compiler_flag(-munroll-only-small-loops CURVEX_HAVE_UNROLL_FLAG)
+set(test_optimization -O1)
+if(CURVEX_HAVE_UNROLL_FLAG)
+  list(APPEND test_optimization -munroll-only-small-loops -mvzeroupper)
+endif()
+
 # One program for each layer. Suites whose names end in `Parallel` run on 2 and 3 ranks too.
 function(curvex_add_layer layer library)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${layer}/*.cc)
@@ -34,7 +43,7 @@ function(curvex_add_layer layer library)
   target_link_libraries(${layer}_tests PRIVATE test_main ${library})
   set_target_properties(${layer}_tests PROPERTIES
                         RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
-  target_compile_options(${layer}_tests PRIVATE $<$<CONFIG:Release>:-O1>) # Compiles faster.
+  target_compile_options(${layer}_tests PRIVATE "$<$<CONFIG:Release>:${test_optimization}>")
   add_dependencies(library_tests ${layer}_tests)
   curvex_add_test(${layer} library 1 ${layer}_tests)
   foreach(ranks IN LISTS ARGN)

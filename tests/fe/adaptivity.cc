@@ -280,7 +280,8 @@ namespace fe_tests
     const FE_SimplexP<2> stock(2);
     EXPECT_REFUSAL(stock_constraints(triangles, hp::FECollection<2>(ours, stock)),
                    "Use FE_SimplexSpectral");
-#ifndef DEBUG // where FE_SimplexP, which is asked first, stops on an assertion of its own
+    // Otherwise FE_SimplexP, which is asked first, stops on an assertion of its own.
+#if !defined(DEBUG) && !DEAL_II_VERSION_GTE(9, 6, 0)
     EXPECT_REFUSAL(stock_constraints(triangles, hp::FECollection<2>(stock, ours)),
                    "Use FE_SimplexSpectral");
 #endif

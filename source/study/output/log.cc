@@ -68,9 +68,11 @@ namespace curvex::internal
 
   void Log::error(const std::string &text)
   {
+    // Open MPI 5 holds an open line back, and puts it before whatever comes next on either stream.
+    const std::string gap = line_is_open && speaks ? "\n" : "";
     if (line_is_open)
       finish_line("");
-    std::cerr << "Error: " + text + "\n" << std::flush;
+    std::cerr << gap + "Error: " + text + "\n" << std::flush;
     if (!path.empty())
       file << "Error: " << text << std::endl;
   }
