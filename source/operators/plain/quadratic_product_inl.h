@@ -99,9 +99,7 @@ namespace curvex::internal::HWY_NAMESPACE
         for (unsigned int i = 0; i < n_nodes; ++i)
         {
           HWY_ALIGN Number row[width<Number>];
-#pragma GCC unroll 16
-          for (std::size_t l = 0; l < width<Number>; ++l)
-            row[l] = src[indices[i * n_lanes + lane + l]];
+          read_scattered<width<Number>>(indices + i * n_lanes + lane, src, row);
           nodal[Pattern::node_rows[i]] = hn::Load(d, row);
         }
         unrolled_butterflies<Pattern>(nodal);

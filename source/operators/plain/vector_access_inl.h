@@ -12,6 +12,40 @@
 HWY_BEFORE_NAMESPACE();
 namespace curvex::internal::HWY_NAMESPACE
 {
+  /** Calls f(l, indices[l]) for l < n. Loads are what limits this, so each fetches two indices. */
+  template <std::size_t n, typename Function>
+  HWY_INLINE void for_each_index(const std::uint32_t *HWY_RESTRICT indices, const Function &f)
+  {
+    constexpr std::size_t low = __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? 0 : 1;
+#pragma GCC unroll 16
+    for (std::size_t l = 0; l + 1 < n; l += 2)
+    {
+      std::uint64_t both = 0;
+      hwy::CopyBytes<sizeof(both)>(indices + l, &both);
+      f(l + low, both & 0xffffffff);
+      f(l + 1 - low, both >> 32);
+    }
+    if (n % 2 == 1)
+      f(n - 1, indices[n - 1]);
+  }
+
+  /** Faster than the gather instruction. */
+  template <std::size_t n, typename Number>
+  HWY_INLINE void read_scattered(const std::uint32_t *indices, const Number *HWY_RESTRICT vector,
+                                 Number *HWY_RESTRICT row)
+  {
+    for_each_index<n>(indices, [=](const std::size_t l, const std::size_t i) HWY_ATTR
+                      { row[l] = vector[i]; });
+  }
+
+  template <std::size_t n, typename Number>
+  HWY_INLINE void add_scattered(const std::uint32_t *indices, const Number *HWY_RESTRICT row,
+                                Number *HWY_RESTRICT vector)
+  {
+    for_each_index<n>(indices, [=](const std::size_t l, const std::size_t i) HWY_ATTR
+                      { vector[i] += row[l]; });
+  }
+
   /** Reads @p n lanes of each node of a batch, starting at @p lane. Node i goes to row_of(i). */
   template <std::size_t n, typename Number, typename RowOf>
   HWY_INLINE void gather(const IndexTable &table, const std::size_t batch, const std::size_t lane,
@@ -23,27 +57,14 @@ namespace curvex::internal::HWY_NAMESPACE
     const std::size_t n_scattered = table.n_scattered(batch), n_nodes = table.n_nodes;
     for (std::size_t i = 0; i < n_scattered; ++i, indices += n_lanes)
     {
-      Number *const row = rows + row_of(i) * n;
       __builtin_prefetch(reinterpret_cast<const char *>(indices) + 4 * n_nodes * n_lanes, 0, 2);
-#pragma GCC unroll 32
-      for (std::size_t l = 0; l < n; ++l) // Faster than the gather instruction.
-        row[l] = vector[indices[l]];
+      read_scattered<n>(indices, vector, rows + row_of(i) * n);
     }
     const Number *source = vector + table.first_consecutive(batch) + lane;
     for (std::size_t i = n_scattered; i < n_nodes; ++i, source += n_lanes)
 #pragma GCC unroll 8
       for (std::size_t l = 0; l < n; l += width<Number>)
         hn::Store(hn::LoadU(d, source + l), d, rows + row_of(i) * n + l);
-  }
-
-  /** vector[indices[l]] += row[l] for l < n. */
-  template <std::size_t n, typename Number>
-  HWY_INLINE void add_scattered(const std::uint32_t *HWY_RESTRICT indices,
-                                const Number *HWY_RESTRICT row, Number *HWY_RESTRICT vector)
-  {
-#pragma GCC unroll 32
-    for (std::size_t l = 0; l < n; ++l)
-      vector[indices[l]] += row[l];
   }
 
   /** The transpose of gather(). */
