@@ -20,6 +20,15 @@ def name_of(case: tuple[int, int, int]) -> str:
     return f"{'Square' if case[0] == 2 else 'Cube'} {case[1]}, degree {case[2]}"
 
 
+def dolfinx(options: argparse.Namespace, case: tuple[int, int, int], ranks: int,
+            solvers: list[str]) -> Figures:
+    """Each solver runs once, and the fastest is repeated."""
+    def once(solver: str) -> Figures:
+        return {**run([*shlex.split(options.dolfinx), *case, solver], ranks)[0], "solver": solver}
+    best = fastest([once(solver) for solver in solvers])
+    return fastest([best] + [once(best["solver"]) for _ in range(options.repeats - 1)])
+
+
 def solution(options: argparse.Namespace) -> None:
     rows = []
     for case in CASES:
@@ -32,8 +41,7 @@ def solution(options: argparse.Namespace) -> None:
             row: list[Any] = [name_of(case), ranks, ours["seconds"], alone / ours["seconds"],
                               ours["peak_mib"], f"{ours['l2_error']:.2e}"]
             if options.dolfinx:
-                peer = fastest([{**run([*shlex.split(options.dolfinx), *case, solver], ranks)[0],
-                                 "solver": solver} for solver in solvers * options.repeats])
+                peer = dolfinx(options, case, ranks, solvers)
                 if not options.all_solvers:
                     solvers = [peer["solver"]]
                 row += [f"{peer['seconds']:.1f} ({peer['solver']})", f"{peer['l2_error']:.2e}",
@@ -52,11 +60,14 @@ def solution(options: argparse.Namespace) -> None:
                                "MFEM, s", "Time ratio"], rows))
 
 
-def operator(_: argparse.Namespace) -> None:
+def operator(options: argparse.Namespace) -> None:
     rows = []
     points: dict[str, list[tuple[float, float]]] = {}
     for case in CASES:
-        for one in run([BIN / "curvex-benchmark", "operator", *case]):
+        for runs in zip(*(run([BIN / "curvex-benchmark", "operator", *case])
+                          for _ in range(options.repeats))):
+            one = {key: (min if key.endswith("seconds") else max)(each[key] for each in runs)
+                   for key in runs[0]}
             bound = max(one["flops"] / one["peak_flops"], one["bytes"] / one["bandwidth"])
             rows.append([name_of(case), one["kind"], one["dofs"] / one["seconds"] / 1e6,
                          *(one[peer] / one["seconds"] if peer in one else "-"
@@ -77,7 +88,7 @@ def scale(options: argparse.Namespace) -> None:
     empty = solve_box(2, 1, 1)["peak_mib"]
     rows = []
     for case in [(2, 250, 4), (2, 790, 4), (3, 25, 4), (3, 54, 4)]:
-        one = solve_box(*case)
+        one = fastest([solve_box(*case) for _ in range(options.repeats)])
         rows.append([name_of(case), one["dofs"], one["iterations"], one["seconds"],
                      1e6 * one["seconds"] / one["dofs"],
                      2**20 * (one["peak_mib"] - empty) / one["dofs"]])
@@ -123,7 +134,7 @@ def accuracy(options: argparse.Namespace) -> None:
     for _ in range(2):
         runs["Curvex"] += solve({**STAR, "Mesh/Refinements": "0, 1", "Solver/Tolerance": 1e-12,
                                  "Discretization/Degrees": ", ".join(map(str, range(2, 15)))})
-    for refinements in range(6):
+    for refinements in range(7):
         runs["deal.II, P2"] += run([BIN / "curvex-benchmark", "stock", refinements])
     if options.dolfinx:
         runs["DOLFINx"] = [one for degree, levels in {4: 4, 6: 4, 8: 3, 10: 2, 12: 1}.items()

@@ -89,15 +89,17 @@ namespace curvex::internal::HWY_NAMESPACE
       for (std::size_t b = 0; b < table.n_batches; ++b)
       {
         clear_new(table, b, dst);
-        // The next batch introduces about as many entries as this one.
-        const std::size_t end = table.first_new[b + 1];
-        for (std::size_t i = end; i < 2 * end - table.first_new[b]; i += 64 / sizeof(Number))
+        // The batch after the next introduces about as many entries. Each strip asks for a share.
+        const std::size_t count = table.first_new[b + 1] - table.first_new[b];
+        const std::size_t share = count * strip<Number> / n_lanes;
+        for (std::size_t l = 0, ahead = table.first_new[b + 1] + count; l < n_lanes;
+             l += strip<Number>, ahead += share)
         {
-          __builtin_prefetch(src + i, 0, 2);
-          __builtin_prefetch(dst + i, 0, 2);
-        }
-        for (std::size_t l = 0; l < n_lanes; l += strip<Number>)
-        {
+          for (std::size_t i = ahead; i < ahead + share; i += 64 / sizeof(Number))
+          {
+            __builtin_prefetch(src + i);
+            __builtin_prefetch(dst + i);
+          }
           gather<strip<Number>>(table, b, l, src, nodal, row_of);
           apply_to_strip(term, b, l, nodal, at_points);
           scatter_add<strip<Number>>(table, b, l, nodal, dst, row_of);
