@@ -27,18 +27,32 @@ namespace curvex
              settings.boundary_nodes == BoundaryNodes::smooth;
     }
 
+    /** The straight mesh's, rounded so that the order of the sum plays no part. Collective. */
+    template <int dim>
+    double rounded_area(const Triangulation<dim> &triangulation)
+    {
+      double area = 0;
+      for (const auto &cell : triangulation.active_cell_iterators())
+        if (cell->is_locally_owned())
+          area += std::abs(cell->measure());
+      area = Utilities::MPI::sum(area, triangulation.get_communicator());
+      int exponent = 0;
+      const auto digits = static_cast<float>(std::frexp(area, &exponent));
+      return std::ldexp(static_cast<double>(digits), exponent);
+    }
+
     /** Finds the nodes of the cells of one shape. */
     template <int dim>
     class CellCurver
     {
     public:
+      /** @p optimized_area is the domain's area if the cells are to be optimized, and else 0. */
       CellCurver(const internal::NodalBasis<dim> &basis, const Extension<dim> &extension,
-                 const internal::NodalBasis<dim> *file_basis, const bool optimize)
+                 const internal::NodalBasis<dim> *file_basis, const double optimized_area)
           : basis(basis), interpolator(basis, extension, file_basis)
       {
-        if (optimize && dim == 2 && basis.shape == internal::CellShape::simplex &&
-            basis.degree >= internal::ParametrizationTuner::least_degree)
-          tuner.emplace(basis.degree);
+        if (optimized_area > 0 && basis.shape == internal::CellShape::simplex)
+          tuner.emplace(basis.degree, optimized_area);
       }
 
       internal::Points<dim> nodes(const internal::CurvedCell<dim> &cell) const
@@ -60,7 +74,8 @@ namespace curvex
     template <int dim>
     CurvedNodes<dim> curve_cells(const MeshGeometry<dim> &geometry,
                                  const BoundaryShapes<dim> &shapes,
-                                 const GeometrySettings &settings, const CellNodes<dim> &file_nodes)
+                                 const GeometrySettings &settings, const CellNodes<dim> &file_nodes,
+                                 const double optimized_area)
     {
       using namespace internal;
       const std::shared_ptr<const Extension<dim>> extension = make_extension<dim>(settings);
@@ -85,7 +100,7 @@ namespace curvex
                   file_nodes.cells.empty()
                       ? nullptr
                       : &nodal_basis<dim>(ElementFamily::spectral, file_nodes.degree, shape),
-                  settings.optimize && is_smooth_blend<dim>(settings));
+                  is_smooth_blend<dim>(settings) ? optimized_area : 0);
             nodes.emplace(cell->active_cell_index(), curvers.at(shape).nodes(*curved));
           }
       return nodes;
@@ -220,13 +235,16 @@ namespace curvex
     if (degree > requested_degree && degree > internal::max_degree(family, dim))
       family = ElementFamily::spectral;
 
-    internal::collectively(communicator,
-                           [&]
-                           {
-                             AssertThrow(requested_degree > 0,
-                                         ExcInput("A mapping's degree must be at least 1."));
-                             curved = curve_cells(*this, shapes, settings, file_nodes);
-                           });
+    const bool optimize = dim == 2 && settings.optimize && !shapes.empty() &&
+                          degree >= internal::ParametrizationTuner::least_degree;
+    const double optimized_area = optimize ? rounded_area(triangulation) : 0;
+    internal::collectively(
+        communicator,
+        [&]
+        {
+          AssertThrow(requested_degree > 0, ExcInput("A mapping's degree must be at least 1."));
+          curved = curve_cells(*this, shapes, settings, file_nodes, optimized_area);
+        });
     n_curved = Utilities::MPI::sum<types::global_cell_index>(curved.size(), communicator);
 
     MeshSurvey<dim> survey(*this);

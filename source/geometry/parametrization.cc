@@ -87,8 +87,9 @@ namespace curvex::internal
       for (unsigned int w = 0; w < n_waves; ++w)
       {
         const double angle = std::atan2(chord[1], chord[0]) + numbers::PI * w / n_waves;
-        waves[w] = Point<2>(std::cos(angle), std::sin(angle)) *
-                   (wave_bands[w % wave_bands.size()] * tuner.degree / h);
+        waves[w] =
+            Point<2>(std::cos(angle), std::sin(angle)) *
+            (wave_bands[w % wave_bands.size()] * tuner.degree / std::max(h, tuner.least_length));
       }
     }
 
@@ -322,8 +323,8 @@ namespace curvex::internal
     std::array<double, wave_bands.size()> weights{};
   };
 
-  ParametrizationTuner::ParametrizationTuner(const unsigned int element_degree)
-      : degree(std::min(element_degree, greatest_tuned_degree))
+  ParametrizationTuner::ParametrizationTuner(const unsigned int element_degree, const double area)
+      : degree(std::min(element_degree, greatest_tuned_degree)), least_length(std::sqrt(area) / 7)
   {
     const NodalBasis<2> &basis = nodal_basis<2>(ElementFamily::spectral, degree + 1);
     for (const Point<2> &node : basis.nodes)

@@ -17,6 +17,9 @@ namespace curvex::internal
    * resolves well: |k| h = 0.2 p and 0.32 p for the longest edge h. Each exp(i k.F) is interpolated
    * at degree p + 1, and its orthonormal modes of that degree, which the element lacks, are
    * minimised by two steps of Marquardt's method. What is best at p = 10 serves higher degrees.
+   *
+   * A solution does not shrink with the cells, and a map fitted to waves much shorter than its own
+   * does harm. So h counts as at least a seventh of the square root of the domain's area.
    */
   class ParametrizationTuner
   {
@@ -24,12 +27,12 @@ namespace curvex::internal
     /** Below this degree the blend loses little, and the change costs the smoothest solutions. */
     static constexpr unsigned int least_degree = 7;
 
-    explicit ParametrizationTuner(unsigned int degree);
+    ParametrizationTuner(unsigned int degree, double area);
 
     /**
      * For a triangle whose parts are edges. Nothing if it has a mesh file's nodes, or unless
-     * the modes can be halved, which under refinement they soon cannot; so the orders of
-     * convergence are those of the blend. The result is not known to be one-to-one.
+     * the modes can be halved, which under refinement they at last cannot. The result is not known
+     * to be one-to-one.
      */
     std::optional<CurvedCell<2>> tune(const CurvedCell<2> &cell) const;
 
@@ -38,6 +41,8 @@ namespace curvex::internal
 
     /** The p above. */
     unsigned int degree;
+    /** The least h. */
+    double least_length;
     /** The barycentric coordinates of the nodes of degree p + 1. */
     std::vector<Weights> nodes;
     /** The parameters of those inside an edge. */

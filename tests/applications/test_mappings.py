@@ -31,6 +31,13 @@ class StarMappings(ProgramTest):
     def test_so_are_those_of_the_generated_star(self):
         self.assert_default_is_near_the_polygon(generated=True, ranks=2)
 
+    def test_optimized_cells_keep_the_orders_under_refinement(self):
+        run = self.solve({"Discretization/Degrees": "7, 8", "Mesh/Refinements": "0, 1, 2",
+                          "Solver/Tolerance": 1e-14}, generated=True)
+        for degree in 7, 8:
+            for row in run.select(degree=degree)[1:]:
+                self.assertAlmostEqual(row["h1_order"], degree, delta=0.35)
+
     def test_plain_blend_has_the_errors_of_an_independent_code(self):
         run = self.solve({"Geometry/Optimize": "false", "Discretization/Degrees": "9, 12"})
         for degree, figure in (9, 1.43e-6), (12, 3.83e-9):
