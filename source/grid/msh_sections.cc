@@ -85,7 +85,8 @@ namespace curvex::internal
       if (!format.binary && format.version < 4)
       {
         const std::string_view twin = repeated_number(record_numbers(section.body));
-        AssertThrow(twin.empty(), ExcInput(name, " defines node ", twin.substr(0, 40), " twice."));
+        AssertThrow(twin.empty(),
+                    ExcInput(name, " defines node ", abridged(std::string(twin)), " twice."));
       }
       out << section.body;
     }

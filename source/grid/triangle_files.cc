@@ -91,8 +91,8 @@ namespace curvex::internal
           const std::string_view word = record.substr(start, end - start);
           const std::optional<double> value = parse_number(word);
           if (!value)
-            require(false, "'" + std::string(word.substr(0, 40)) +
-                               "' is not a finite number such as -1.5e-3");
+            require(false,
+                    "'" + abridged(std::string(word)) + "' is not a finite number such as -1.5e-3");
           fields.push_back(value.value_or(0));
           start = record.find_first_not_of(blanks, end);
         }

@@ -163,7 +163,7 @@ namespace curvex::internal
       for (const std::string &cell : cells)
       {
         const std::optional<double> value = parse_fraction(cell);
-        AssertThrow(value, fault("\"", cell.substr(0, 40), "\" is not a finite number. Give one ",
+        AssertThrow(value, fault("\"", abridged(cell), "\" is not a finite number. Give one ",
                                  "row of numbers for each point, and start other lines with #."));
         row.push_back(*value);
       }

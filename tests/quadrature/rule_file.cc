@@ -155,6 +155,14 @@ namespace
     EXPECT_THROW(load_rule(path + ".missing", 2), ExcInput);
   }
 
+  TEST_F(RuleFiles, ALongCellIsQuotedInWholeCharacters)
+  {
+    std::string wide;
+    for (unsigned int k = 0; k < 40; ++k)
+      wide += "\uFF11";
+    EXPECT_NE(refusal("w,x,y\n0.5,0.3," + wide + "\n", 2).find("\uFF11...\""), std::string::npos);
+  }
+
   TEST_F(RuleFiles, MutatedTextIsReadOrRefused)
   {
     const std::string clean = "w,x,y\n-0.28125,1/3,1/3\n25/96,.2,.2\n25/96,.6,.2\n25/96,.2,.6\n";
