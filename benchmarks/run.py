@@ -131,22 +131,26 @@ def messages(_: argparse.Namespace) -> None:
 
 def accuracy(options: argparse.Namespace) -> None:
     runs: dict[str, list[Figures]] = {"Curvex": [], "deal.II, P2": []}
-    for _ in range(2):
+    # The codes take turns, so that a slow spell of the machine does not fall on one alone.
+    for _ in range(options.repeats):
         runs["Curvex"] += solve({**STAR, "Mesh/Refinements": "0, 1", "Solver/Tolerance": 1e-12,
                                  "Discretization/Degrees": ", ".join(map(str, range(2, 15)))})
-    for refinements in range(7):
-        runs["deal.II, P2"] += run([BIN / "curvex-benchmark", "stock", refinements])
-    if options.dolfinx:
-        runs["DOLFINx"] = [one for degree, levels in {4: 4, 6: 4, 8: 3, 10: 2, 12: 1}.items()
-                           for one in run([options.python, ROOT / "benchmarks" / "dolfinx_star.py",
-                                           degree, *range(levels)])]
+        for refinements in range(7):
+            runs["deal.II, P2"] += run([BIN / "curvex-benchmark", "stock", refinements])
+        if options.dolfinx:
+            for degree, levels in {4: 4, 6: 4, 8: 3, 10: 2, 12: 1}.items():
+                runs.setdefault("DOLFINx", []).extend(run(
+                    [options.python, ROOT / "benchmarks" / "dolfinx_star.py", degree,
+                     *range(levels)]))
     rows = []
     for error in (1e-4, 1e-6, 1e-8):
         rows.append([f"{error:.0e}"])
         for figures in runs.values():
             reached = [one for one in figures if one["l2_error"] <= error]
+            least = min(one["l2_error"] for one in figures)
+            finest = [one for one in figures if one["l2_error"] < 1.01 * least]
             rows[-1].append(f"{1e3 * fastest(reached)['seconds']:.0f} ms" if reached else
-                            f"over {1e3 * max(one['seconds'] for one in figures):.0f} ms")
+                            f"over {1e3 * fastest(finest)['seconds']:.0f} ms")
     publish("accuracy", table(["L2 error", *runs], rows))
     plot("time_to_accuracy", ("Seconds", "L2 error"),
          {name: sorted((one["seconds"], one["l2_error"]) for one in figures
