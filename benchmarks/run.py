@@ -129,6 +129,14 @@ def messages(_: argparse.Namespace) -> None:
                                "DoFs a rank at 50% (model)"], rows))
 
 
+def time_to_reach(error: float, runs: list[Figures]) -> str:
+    """The least time for an L2 error. If no run reaches it, that of the most accurate case."""
+    least = min(one["l2_error"] for one in runs)
+    prefix, bound = ("", error) if least <= error else ("over ", 1.01 * least)
+    best = fastest([one for one in runs if one["l2_error"] <= bound])
+    return f"{prefix}{1e3 * best['seconds']:.0f} ms"
+
+
 def accuracy(options: argparse.Namespace) -> None:
     runs: dict[str, list[Figures]] = {"Curvex": [], "deal.II, P2": []}
     # The codes take turns, so that a slow spell of the machine does not fall on one alone.
@@ -142,15 +150,8 @@ def accuracy(options: argparse.Namespace) -> None:
                 runs.setdefault("DOLFINx", []).extend(run(
                     [options.python, ROOT / "benchmarks" / "dolfinx_star.py", degree,
                      *range(levels)]))
-    rows = []
-    for error in (1e-4, 1e-6, 1e-8):
-        rows.append([f"{error:.0e}"])
-        for figures in runs.values():
-            reached = [one for one in figures if one["l2_error"] <= error]
-            least = min(one["l2_error"] for one in figures)
-            finest = [one for one in figures if one["l2_error"] < 1.01 * least]
-            rows[-1].append(f"{1e3 * fastest(reached)['seconds']:.0f} ms" if reached else
-                            f"over {1e3 * fastest(finest)['seconds']:.0f} ms")
+    rows = [[f"{error:.0e}", *(time_to_reach(error, figures) for figures in runs.values())]
+            for error in (1e-4, 1e-6, 1e-8)]
     publish("accuracy", table(["L2 error", *runs], rows))
     plot("time_to_accuracy", ("Seconds", "L2 error"),
          {name: sorted((one["seconds"], one["l2_error"]) for one in figures

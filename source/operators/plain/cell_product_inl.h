@@ -86,6 +86,22 @@ namespace curvex::internal::HWY_NAMESPACE
     }
   }
 
+  /** out = a block-diagonal matrix, or its transpose, times in, on one strip. */
+  template <bool transposed, typename Number>
+  HWY_INLINE void block_product(const std::vector<SharedMatrix<Number>> &blocks, const Number *in,
+                                Number *out, Prefetcher &prefetcher)
+  {
+    for (const SharedMatrix<Number> &block : blocks)
+    {
+      const std::size_t m = transposed ? block.n_columns : block.n_rows;
+      const std::size_t n = transposed ? block.n_rows : block.n_columns;
+      const std::vector<Number> &entries = transposed ? block.by_row : block.by_column;
+      product<strip<Number>>(entries.data(), m, n, in, out, prefetcher);
+      in += n * strip<Number>;
+      out += m * strip<Number>;
+    }
+  }
+
   /**
    * Replaces the nodal values of the strip that begins at @p lane, in the order of the blocks, by
    * the cell matrices times them. Meanwhile it fetches its share of the next batch's data.
@@ -101,14 +117,7 @@ namespace curvex::internal::HWY_NAMESPACE
     Prefetcher prefetcher{later + lane * lane_bytes, later + (lane + strip<Number>)*lane_bytes};
 
     butterflies(factors.node_pairs, nodal, prefetcher);
-    Number *nodes = nodal, *points = at_points;
-    for (const SharedMatrix<Number> &block : factors.blocks)
-    {
-      product<strip<Number>>(block.by_column.data(), block.n_rows, block.n_columns, nodes, points,
-                             prefetcher);
-      nodes += block.n_columns * strip<Number>;
-      points += block.n_rows * strip<Number>;
-    }
+    block_product<false>(factors.blocks, nodal, at_points, prefetcher);
     butterflies(factors.point_pairs, at_points, prefetcher);
 
     if (term.dim == 2)
@@ -120,15 +129,7 @@ namespace curvex::internal::HWY_NAMESPACE
     apply_factors(term, data + term.n_tensor_rows() * n_lanes, at_points);
 
     butterflies(factors.point_pairs, at_points, prefetcher);
-    nodes = nodal;
-    points = at_points;
-    for (const SharedMatrix<Number> &block : factors.blocks)
-    {
-      product<strip<Number>>(block.by_row.data(), block.n_columns, block.n_rows, points, nodes,
-                             prefetcher);
-      nodes += block.n_columns * strip<Number>;
-      points += block.n_rows * strip<Number>;
-    }
+    block_product<true>(factors.blocks, at_points, nodal, prefetcher);
     butterflies(factors.node_pairs, nodal, prefetcher);
   }
 } // namespace curvex::internal::HWY_NAMESPACE

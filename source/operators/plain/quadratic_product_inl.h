@@ -1,5 +1,5 @@
-// The steps of cell_product_inl.h for a QuadraticPattern, unrolled and in registers. At higher
-// degrees the registers run out, and that gains nothing. Included once for each instruction set.
+// The steps of cell_product_inl.h for a QuadraticPattern, unrolled and in registers. From degree 4
+// the registers run out, and that gains nothing. Included once for each instruction set.
 
 #if defined(CURVEX_OPERATORS_PLAIN_QUADRATIC_PRODUCT_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef CURVEX_OPERATORS_PLAIN_QUADRATIC_PRODUCT_INL_H

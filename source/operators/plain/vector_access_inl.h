@@ -67,7 +67,7 @@ namespace curvex::internal::HWY_NAMESPACE
         hn::Store(hn::LoadU(d, source + l), d, rows + row_of(i) * n + l);
   }
 
-  /** The transpose of gather(). */
+  /** The transpose of gather(). It overwrites the consecutive entries, which no other cell has. */
   template <std::size_t n, typename Number, typename RowOf>
   HWY_INLINE void scatter_add(const IndexTable &table, const std::size_t batch,
                               const std::size_t lane, const Number *HWY_RESTRICT rows,
