@@ -2,62 +2,19 @@
 """Runs Curvex beside its peers, and writes the tables and plots of docs/methods/performance.md."""
 import argparse
 import math
-import shlex
+import os
 import subprocess
 import tempfile
 from typing import Any, Callable
 
+from digits import digits
 from report import plot, publish, table
-from runner import BIN, ROOT, Figures, fastest, run, solve, solve_box
+from runner import BIN, CASES, ROOT, Case, Figures, box, fastest, name_of, run, solve, solve_box
+from solution import solution
+from thin import thin
 
-# Dimension, subdivisions and degree.
-CASES = [(2, 500, 2), (2, 250, 4), (2, 125, 8), (3, 40, 2), (3, 20, 4)]
 STAR = {"Mesh/Generator": "star", "Equation/Reaction": 1,
         "Equation/Exact solution": "cos(10*x)*cos(10*y)"}
-
-
-def name_of(case: tuple[int, int, int]) -> str:
-    return f"{'Square' if case[0] == 2 else 'Cube'} {case[1]}, degree {case[2]}"
-
-
-def dolfinx(options: argparse.Namespace, case: tuple[int, int, int], ranks: int,
-            solvers: list[str]) -> Figures:
-    """Each solver runs once, and the fastest is repeated."""
-    def once(solver: str) -> Figures:
-        return {**run([*shlex.split(options.dolfinx), *case, solver], ranks)[0], "solver": solver}
-    best = fastest([once(solver) for solver in solvers])
-    return fastest([best] + [once(best["solver"]) for _ in range(options.repeats - 1)])
-
-
-def solution(options: argparse.Namespace) -> None:
-    rows = []
-    for case in CASES:
-        # A factorisation of the cube's matrix takes minutes.
-        solvers = ["hypre", "gamg"] + (["cholesky"] if case[0] == 2 else [])
-        alone = 0.
-        for ranks in (1, 2):
-            ours = fastest([solve_box(*case, ranks) for _ in range(options.repeats)])
-            alone = alone or ours["seconds"]
-            row: list[Any] = [name_of(case), ranks, ours["seconds"], alone / ours["seconds"],
-                              ours["peak_mib"], f"{ours['l2_error']:.2e}"]
-            if options.dolfinx:
-                peer = dolfinx(options, case, ranks, solvers)
-                if not options.all_solvers:
-                    solvers = [peer["solver"]]
-                row += [f"{peer['seconds']:.1f} ({peer['solver']})", f"{peer['l2_error']:.2e}",
-                        peer["seconds"] / ours["seconds"], peer["peak_mib"] / ours["peak_mib"]]
-            else:
-                row += ["-"] * 4
-            if options.mfem:
-                command = shlex.split(options.mfem.replace("RANKS", str(ranks)))
-                peer = fastest([run([*command, *case])[0] for _ in range(options.repeats)])
-                row += [peer["seconds"], peer["seconds"] / ours["seconds"]]
-            else:
-                row += ["-"] * 2
-            rows.append(row)
-    publish("solution", table(["Case", "Ranks", "Curvex, s", "Speed-up", "MiB a rank", "L2 error",
-                               "DOLFINx, s", "Its L2 error", "Time ratio", "Memory ratio",
-                               "MFEM, s", "Time ratio"], rows))
 
 
 def operator(options: argparse.Namespace) -> None:
@@ -172,11 +129,6 @@ def bridge(options: argparse.Namespace) -> None:
                              "Bridge", "PointwisePhysics"], rows))
 
 
-def box(dim: int, subdivisions: int, degree: int) -> dict[str, Any]:
-    return {"Dimension": dim, "Mesh/Generator": "square" if dim == 2 else "cube",
-            "Mesh/Subdivisions": subdivisions, "Discretization/Degrees": degree}
-
-
 def nonlinear(options: argparse.Namespace) -> None:
     radiation = {"Equation/Diffusion": 5.56, "Boundary default/Condition": "neumann",
                  "Boundary hot/Where": "x == 0", "Boundary hot/Value": "1000 + 100*y",
@@ -200,7 +152,7 @@ def nonlinear(options: argparse.Namespace) -> None:
                                rows))
 
 
-def beside_dolfinx(options: argparse.Namespace, script: str, case: tuple[int, int, int],
+def beside_dolfinx(options: argparse.Namespace, script: str, case: Case,
                    settings: dict[str, Any], column: str) -> list[Any]:
     ours = fastest([solve({**box(*case), **settings})[0] for _ in range(options.repeats)])
     peer = run([options.python, ROOT / "benchmarks" / script, *case])[0]
@@ -228,21 +180,28 @@ def eigenvalues(options: argparse.Namespace) -> None:
 
 
 PARTS: dict[str, Callable[[argparse.Namespace], None]] = {
-    part.__name__: part for part in (solution, operator, scale, messages, accuracy, bridge,
-                                     nonlinear, elasticity, eigenvalues)}
+    part.__name__: part for part in (solution, operator, scale, messages, accuracy, digits, thin,
+                                     bridge, nonlinear, elasticity, eigenvalues)}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
-    parser.add_argument("--dolfinx", metavar="COMMAND", help="takes DIM SUBDIVISIONS DEGREE SOLVER")
+    for peer_name in ("--ngsolve", "--dolfinx"):
+        parser.add_argument(peer_name, metavar="COMMAND", help="takes DIM SUBDIVISIONS DEGREE "
+                            "METHOD, and then the word 'variable' for a diffusion of 1 + x^2")
     parser.add_argument("--mfem", metavar="COMMAND", help="takes DIM SUBDIVISIONS DEGREE, and "
                         "starts its own MPI job; RANKS in it stands for the number of ranks")
     parser.add_argument("--all-solvers", action="store_true",
-                        help="try DOLFINx's solvers on two ranks too, not just the best on one")
+                        help="try all the peers' methods, not just those known to be the fastest")
     parser.add_argument("--python", default="/usr/bin/python3", help="the one that has DOLFINx")
     parser.add_argument("--repeats", type=int, default=1, help="runs of a case; the best counts")
+    parser.add_argument("--thin-dofs", type=int, default=250000, metavar="DOFS",
+                        help="the size of the problems with thin cells; by default 250000")
+    parser.add_argument("--digits-seconds", type=float, default=20, metavar="SECONDS",
+                        help="the time limit of a run of DOLFINx in 'digits'; by default 20")
     arguments = parser.parse_args()
-    subprocess.run(["cmake", "--build", BIN.parent, "--target", "curvex-solve", "curvex-benchmark"],
-                   check=True)
+    if "CURVEX_BIN" not in os.environ:
+        subprocess.run(["cmake", "--build", BIN.parent, "--target", "curvex-solve",
+                        "curvex-benchmark"], check=True)
     for part_name in arguments.only:
         PARTS[part_name](arguments)
