@@ -76,7 +76,7 @@ namespace curvex::benchmarks
       for (const auto &[patch, term] : matrix.terms)
       {
         double per_cell = 4. * (term.factors.node_pairs.size() + term.factors.point_pairs.size()) +
-                          2. * dim * dim * term.n_gradients;
+                          (2. * dim + term.has_scales) * dim * term.n_gradients;
         for (const auto &block : term.factors.blocks)
           per_cell += 4. * block.by_row.size();
         flops += u.topology.patches[patch].size * per_cell;

@@ -19,31 +19,42 @@ namespace curvex::internal
      */
     FactoredTensor pulled_back(dealii::Tensor<2, dim> gradients, const double measure) const
     {
-      for (unsigned int a = 0; a < dim; ++a)
-        for (unsigned int i = 0; i < dim; ++i)
-          for (unsigned int j = i + 1; j < dim; ++j)
-            gradients[a][i] += upper[i][j] * gradients[a][j];
+      // Only unrolled do these loops keep the tensors in registers.
+#pragma GCC unroll 9
+      for (unsigned int e = 0; e < dim * dim; ++e)
+#pragma GCC unroll 3
+        for (unsigned int j = e % dim + 1; j < dim; ++j)
+          gradients[e / dim][e % dim] += upper[e % dim][j] * gradients[e / dim][j];
 
       FactoredTensor result;
+#pragma GCC unroll 3
       for (unsigned int a = 0; a < dim; ++a)
-      {
-        const dealii::Tensor<1, dim> flux = schur_product(pivots, gradients[a]);
-        const double energy = flux * gradients[a];
-        result.pivots[a] = measure * energy;
-        for (unsigned int b = a + 1; b < dim; ++b)
+#pragma GCC unroll 3
+        for (unsigned int b = a; b < dim; ++b)
         {
-          result.upper[a][b] = flux * gradients[b] / energy;
-          gradients[b] -= result.upper[a][b] * gradients[a];
+          double product = 0;
+#pragma GCC unroll 3
+          for (unsigned int i = 0; i < dim; ++i)
+            product += pivots[i] * gradients[a][i] * gradients[b][i];
+          if (b == a)
+          {
+            result.pivots[a] = product;
+            continue;
+          }
+          result.upper[a][b] = product / result.pivots[a];
+#pragma GCC unroll 3
+          for (unsigned int i = 0; i < dim; ++i)
+            gradients[b][i] -= result.upper[a][b] * gradients[a][i];
         }
-      }
+      result.pivots *= measure;
       return result;
     }
 
     double trace() const
     {
-      double sum = 0;
-      for (unsigned int a = 0; a < dim; ++a)
-        sum += pivots[a] * (1 + upper[a].norm_square());
+      double sum = pivots[dim - 1] + pivots[0] * (1 + upper[0].norm_square());
+      if constexpr (dim == 3)
+        sum += pivots[1] * (1 + upper[1][2] * upper[1][2]);
       return sum;
     }
 

@@ -4,7 +4,7 @@
 
 #include <operators/coupled_terms.h>
 #include <operators/mirror_symmetry.h>
-#include <operators/size_recorder.h>
+#include <operators/scalar_terms.h>
 
 namespace curvex::internal
 {
@@ -95,67 +95,6 @@ namespace curvex::internal
       return one_for_all ? Quadrature<dim>(rule.point(0)) : rule;
     }
 
-    template <typename Number, int dim>
-    void fill_tensors(const Space<dim> &space, const Patch &patch,
-                      const typename Form<dim>::Integrand &integrand, const Quadrature<dim> &rule,
-                      Term<Number> &term, FormSizes *sizes)
-    {
-      Evaluator<dim> at(space, patch, rule, Side::inside);
-      std::vector<std::vector<double>> entries;
-      const Tensor<2, dim> to_mirror = transpose(invert(mirror_directions<dim>()));
-      const double factor = integrand.tensors[0].weight;
-      const unsigned int n_points = rule.size();
-      SizeRecorder<dim> recorder(sizes, at);
-      const auto fill_batch = [&]
-      {
-        integrand.get_entries(at, entries);
-        Number *const data = &term.data[at.batch() * term.n_data_rows() * n_lanes];
-        const unsigned int n_filled = at.n_filled();
-        FactoredTensor<dim> physical;
-        for (unsigned int q = 0; q < n_points; ++q)
-          for (unsigned int lane = 0; lane < n_filled; ++lane)
-          {
-            const unsigned int k = q * n_lanes + lane;
-            if (!term.one_tensor || lane == 0)
-              physical = factor_diffusion(entries, at, k, recorder.cancellation);
-            const FactoredTensor<dim> tensor =
-                physical.pulled_back(to_mirror * at.inverse_jacobian(k), at.measure(k));
-            for (unsigned int a = 0, row = q * dim * (dim + 1) / 2; a < dim; ++a)
-              for (unsigned int b = a; b < dim; ++b, ++row)
-                data[row * n_lanes + lane] =
-                    a == b ? factor * rule.weight(q) * tensor.pivots[a] : tensor.upper[a][b];
-            recorder.add(tensor, factor, k);
-          }
-      };
-      at.for_each_batch(fill_batch);
-    }
-
-    template <typename Number, int dim>
-    void fill_factors(const Space<dim> &space, const Patch &patch,
-                      const typename Form<dim>::Integrand &integrand, const Quadrature<dim> &rule,
-                      const bool positive, Term<Number> &term, FormSizes *sizes)
-    {
-      Evaluator<dim> at(space, patch, rule, integrand.side);
-      std::vector<double> values;
-      const auto fill_batch = [&]
-      {
-        integrand.get_factors(at, values);
-        Number *const data =
-            &term.data[(at.batch() * term.n_data_rows() + term.n_tensor_rows()) * n_lanes];
-        for (unsigned int k = 0; k < values.size(); ++k)
-        {
-          const double value = at.measure(k) * values[k], size = std::abs(value);
-          data[k] = (positive ? size : value) * rule.weight(k / n_lanes);
-          if (sizes == nullptr)
-            continue;
-          sizes->reaction += patch.face < 0 ? size / rule.size() : 0;
-          sizes->largest_factor = std::max(sizes->largest_factor, size);
-          sizes->has_negative_factor |= data[k] < 0;
-        }
-      };
-      at.for_each_batch(fill_batch);
-    }
-
     /** The @p integrand is not empty. */
     template <typename Number, int dim>
     Term<Number> make_term(const Space<dim> &space, const Patch &patch,
@@ -178,6 +117,8 @@ namespace curvex::internal
         term.coupling = Coupling::general;
       const bool is_general = term.coupling == Coupling::general;
       const bool is_uniform = block.affine() && !is_axisymmetric;
+      const MeanTensors *const means = options.mean_tensors;
+      const bool takes_means = means != nullptr && patch.face < 0 && means->has(patch.block);
       TablePart gradients{FullMatrix<double>(), {}}, values = gradients;
       if (is_general)
       {
@@ -192,10 +133,15 @@ namespace curvex::internal
       else if (!integrand.tensors.empty() || integrand.solid)
       {
         const FullMatrix<double> table = mirror_derivatives(basis, gradient_rule);
-        term.one_tensor =
-            is_uniform && has_positive_weights(gradient_rule) && integrand.has_constant_tensor();
+        term.one_tensor = has_positive_weights(gradient_rule) &&
+                          (takes_means || (is_uniform && integrand.has_constant_tensor()));
         gradients = term.one_tensor ? absorb_weights(table, gradient_rule, basis.full_degree - 1)
                                     : at_points(table, gradient_rule);
+        if (!term.one_tensor)
+        {
+          term.weights = gradient_rule.get_weights();
+          term.one_tensor = term.has_scales = is_uniform && integrand.has_scalar_tensor();
+        }
       }
       AssertThrow(sizes == nullptr || patch.face >= 0 || gradients.entries.m() > 0,
                   ExcInput("The diffusion has 0 entries. Give 1, ", dim, " or ", dim * dim, "."));
@@ -233,7 +179,11 @@ namespace curvex::internal
       if (integrand.solid)
         fill_solid(space, patch, integrand, sampled_rule(gradient_rule, term.one_tensor), term,
                    sizes);
-      if (!integrand.tensors.empty())
+      if (takes_means && term.weights.empty())
+        means->copy_to(patch.block, term);
+      else if (term.has_scales)
+        fill_scaled_tensors(space, patch, integrand, gradient_rule, term, sizes);
+      else if (!integrand.tensors.empty())
         fill_tensors(space, patch, integrand, sampled_rule(gradient_rule, term.one_tensor), term,
                      sizes);
       if (!integrand.factors.empty())

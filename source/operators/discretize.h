@@ -2,7 +2,7 @@
 #define CURVEX_OPERATORS_DISCRETIZE_H
 
 #include <operators/form.h>
-#include <operators/operator.h>
+#include <operators/mean_tensors.h>
 #include <space/rules.h>
 
 namespace curvex::internal
@@ -16,6 +16,8 @@ namespace curvex::internal
     const dealii::FullMatrix<double> *basis_change = nullptr;
     /** With `positive`: whether convection is left out, which makes the matrix symmetric. */
     bool symmetric = false;
+    /** If given, they take the place of the form's diffusion on the patches that they have. */
+    const MeanTensors *mean_tensors = nullptr;
   };
 
   /** The sizes of the coefficients as the reference cell sees them, over all ranks. */

@@ -72,6 +72,13 @@ namespace curvex::internal
     {
       bool empty() const { return tensors.empty() && !has_factors() && !solid; }
       bool has_constant_tensor() const;
+      /** Whether each tensor has one entry, and there is no solid. */
+      bool has_scalar_tensor() const
+      {
+        return !solid &&
+               std::all_of(tensors.begin(), tensors.end(),
+                           [](const auto &tensor) { return tensor.coefficient->size() == 1; });
+      }
       bool has_factors() const { return !factors.empty() || !couplings.empty(); }
 
       /**

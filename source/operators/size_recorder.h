@@ -27,19 +27,28 @@ namespace curvex::internal
     /** @p factor times the @p tensor on the reference cell, at index @p k. Points come in order. */
     void add(const FactoredTensor<dim> &tensor, const double factor, const unsigned int k)
     {
+      add(tensor, factor, factor, factor / at.n_points(), k);
+    }
+
+    /** The same for the multiples from @p least to @p most, whose integral is @p share. */
+    void add(const FactoredTensor<dim> &tensor, double least, double most, const double share,
+             const unsigned int k)
+    {
       if (sizes == nullptr)
         return;
-      const double size = factor * tensor.trace(), least = factor / tensor.trace_of_inverse();
-      sizes->diffusion += size / at.n_points();
-      sizes->largest = std::max(sizes->largest, size);
+      const double trace = tensor.trace(), trace_of_inverse = tensor.trace_of_inverse();
+      most *= trace;
+      least /= trace_of_inverse;
+      sizes->diffusion += share * trace;
+      sizes->largest = std::max(sizes->largest, most);
       sizes->smallest = std::min(sizes->smallest, least);
-      distortion = std::max(distortion, size / least);
+      distortion = std::max(distortion, trace * trace_of_inverse);
       double &inverse_size = inverse_sizes[k % n_lanes];
       if (dim == 2)
         inverse_size = 1 / at.circumference(k);
       else if (k < n_lanes)
-        inverse_size = 1 / invert(at.inverse_jacobian(k)).norm();
-      sizes->largest_by_size = std::max(sizes->largest_by_size, size * inverse_size);
+        inverse_size = 1 / at.jacobian(k).norm();
+      sizes->largest_by_size = std::max(sizes->largest_by_size, most * inverse_size);
       sizes->smallest_by_size = std::min(sizes->smallest_by_size, least * inverse_size);
     }
 

@@ -4,8 +4,10 @@
 namespace curvex::internal
 {
   Conditioning::Conditioning(const FormSizes &form_sizes, const double anchor,
-                             const unsigned int dim, const double n_dofs, FreeMotions motions)
+                             const unsigned int dim, const double n_dofs, FreeMotions motions,
+                             StrongEdges strong_edges)
       : sizes(form_sizes), floating(anchor == 0), motions(std::move(motions)),
+        strong_edges(std::move(strong_edges)),
         contrast(sizes.largest / sizes.smallest / sizes.anisotropy),
         anisotropy(sizes.anisotropy / (dim * dim)),
         looseness(floating ? 1 : std::max(1., sizes.smallest / anchor))
@@ -15,12 +17,15 @@ namespace curvex::internal
     const double nodes_across = std::pow(n_dofs, 1. / dim);
 
     // Multigrid copes with a spread of ten. Beyond that, its smoother understates a short wave
-    // along thin cells by the anisotropy. If its coarse levels miss a conductor's level, that is
-    // understated by the contrast times the square of the nodes across. The bound is cut off before
-    // the squares of such small residuals underflow.
+    // along thin cells by the anisotropy that no fibres follow. If its coarse levels miss a
+    // conductor's level, that is understated by the contrast times the square of the nodes across.
+    // The bound is cut off before the squares of such small residuals underflow.
     const double misses =
         std::clamp(contrast * looseness / 10, 1., nodes_across * nodes_across + 1);
-    hidden = std::clamp(spread / 10 * misses, 1., 1e80);
+    const double unfollowed = this->strong_edges.families.empty()
+                                  ? 1
+                                  : std::min(this->strong_edges.anisotropy / sizes.anisotropy, 1.);
+    hidden = std::clamp(unfollowed * spread / 10 * misses, 1., 1e80);
     // A factorisation misses only what lies below its rounding errors, which may well be 1e-13 of
     // the diagonal.
     hidden_from_factors = std::clamp(1e-13 * spread * nodes_across * nodes_across, 1., 1e80);

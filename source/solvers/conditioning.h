@@ -3,6 +3,7 @@
 
 #include <operators/discretize.h>
 #include <solvers/free_motions.h>
+#include <solvers/multigrid/strong_edges.h>
 
 namespace curvex::internal
 {
@@ -11,7 +12,7 @@ namespace curvex::internal
   {
     /** @p anchor is that of weakest_anchor(). */
     Conditioning(const FormSizes &form_sizes, double anchor, unsigned int dim, double n_dofs,
-                 FreeMotions motions = {});
+                 FreeMotions motions = {}, StrongEdges strong_edges = {});
 
     /** Whether conjugate gradients are ruled out. */
     bool needs_gcr() const { return sizes.is_unsymmetric || sizes.may_be_indefinite; }
@@ -25,6 +26,8 @@ namespace curvex::internal
     bool floating;
     /** Any other null space. Systems are solved in its complement. */
     FreeMotions motions;
+    /** The thin cells that multigrid takes care of. */
+    StrongEdges strong_edges;
 
     /**
      * The condition number exceeds that of Poisson's equation on well-shaped cells by about the

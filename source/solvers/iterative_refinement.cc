@@ -62,9 +62,16 @@ namespace curvex::internal
   }
 
   template <int dim>
-  void IterativeRefinement<dim>::compute_correction(const double reference, ErrorGoal goal)
+  void IterativeRefinement<dim>::compute_correction(const double reference, const ErrorGoal &goal)
   {
     correction.reinit(residual);
+    add_correction(correction, reference, goal);
+  }
+
+  template <int dim>
+  void IterativeRefinement<dim>::add_correction(DistributedVector<double> &sum,
+                                                const double reference, ErrorGoal goal)
+  {
     const double largest = residual.linfty_norm();
     if (largest == 0)
       return;
@@ -75,6 +82,8 @@ namespace curvex::internal
                                   -1000, 1000));
     residual /= unit;
     goal.size /= unit;
+    if (&sum != &correction)
+      sum /= unit;
 
     SolverSettings stage = settings;
     stage.max_iterations -= iterations;
@@ -85,8 +94,7 @@ namespace curvex::internal
       if (settings.progress)
         settings.progress(iterations + count, reduction);
     };
-    const Iteration iteration =
-        corrector->solve(correction, residual, reference / unit, stage, goal);
+    const Iteration iteration = corrector->solve(sum, residual, reference / unit, stage, goal);
     iterations += iteration.count;
 
     // With a factorisation of a definite matrix, only rounding makes the iteration take long.
@@ -115,12 +123,12 @@ namespace curvex::internal
           has_factorized ? "" : "Solver/Method = direct may get further. ",
           conditioning.cause_and_cure()));
     }
-    const double size = correction.linfty_norm() * unit;
+    const double size = sum.linfty_norm() * unit;
     if (!std::isfinite(size) && corrector->is_unchecked())
       throw singular_matrix();
     AssertThrow(std::isfinite(size),
                 on_all_ranks(ExcInput("The solution overflows. Use units that make it smaller.")));
-    correction *= unit;
+    sum *= unit;
   }
 
   template <int dim>
@@ -177,9 +185,18 @@ namespace curvex::internal
     corrector = &get_corrector();
     corrector->begin_system();
     // If more corrections follow, they can look for what the preconditioner hides.
-    compute_correction(initial_norm,
-                       {conditioning.delicate ? target * corrector->hidden() : target});
-    values += correction;
+    const double goal = conditioning.delicate ? target * corrector->hidden() : target;
+    if (initial_norm > 1e-100 && initial_norm < 1e100 && make_guess && make_guess(values))
+    {
+      // A guess's error may be smooth, so that the residual is no second guard against it.
+      compute_residual(load, values);
+      add_correction(values, initial_norm, {std::max(goal / 10, 1e-14)});
+    }
+    else
+    {
+      compute_correction(initial_norm, {goal});
+      values += correction;
+    }
     double reduction = compute_residual(load, values) / initial_norm;
 
     // The residual of the solution rounded to double precision is of about this size.

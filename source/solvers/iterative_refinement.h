@@ -66,6 +66,15 @@ namespace curvex::internal
       fixed_size = size;
     }
 
+    /**
+     * Once the corrector is there, @p guess may replace the values by better ones, and says whether
+     * it did. The tolerance still refers to the residual of the given ones.
+     */
+    void set_guess(std::function<bool(DistributedVector<double> &)> guess)
+    {
+      make_guess = std::move(guess);
+    }
+
   private:
     double size_of(const DistributedVector<double> &values) const
     {
@@ -77,7 +86,10 @@ namespace curvex::internal
                             const DistributedVector<double> &values);
 
     /** Uses up the residual. Throws if the iteration fails. */
-    void compute_correction(double reference, ErrorGoal goal);
+    void compute_correction(double reference, const ErrorGoal &goal);
+
+    /** The same, but adds the correction to a @p sum, which is zero unless multigrid is in use. */
+    void add_correction(DistributedVector<double> &sum, double reference, ErrorGoal goal);
 
     /** Corrects the values as long as that helps, and returns their relative error. */
     double refine(const DistributedVector<double> &load, DistributedVector<double> &values);
@@ -96,6 +108,7 @@ namespace curvex::internal
 
     LinearMap whole_product;
     double fixed_size = 0;
+    std::function<bool(DistributedVector<double> &)> make_guess;
 
     Corrector<dim> *corrector = nullptr;
     unsigned int iterations = 0;

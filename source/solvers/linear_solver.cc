@@ -1,8 +1,9 @@
 #include <base/collective.h>
 #include <base/text.h>
+#include <operators/edge_ratio.h>
 #include <solvers/ellipticity.h>
 #include <solvers/linear_solver.h>
-#include <solvers/multigrid.h>
+#include <solvers/multigrid/nested_iteration.h>
 #include <solvers/null_space.h>
 #include <space/periodic_dofs.h>
 
@@ -63,8 +64,13 @@ namespace curvex::internal
   Conditioning LinearSolver<dim>::judge_matrix(const bool may_float) const
   {
     const double n_nodes = 1. * space.partitioner->size() / space.n_components;
+    // Two cheap tests show most meshes to have no jump of eight in the lengths of a cell's edges.
+    StrongEdges thin;
+    if (settings.method == SolverMethod::multigrid && space.n_components == 1 &&
+        sizes.anisotropy > 48 && greatest_edge_ratio(space.topology, matrix) > 7)
+      thin = find_strong_edges(space, form);
     if (space.n_components == 1 && !form.is_pointwise() && !may_float)
-      return {sizes, weakest_anchor(space, matrix), dim, n_nodes};
+      return {sizes, weakest_anchor(space, matrix), dim, n_nodes, {}, std::move(thin)};
     FreeMotions motions(space, matrix);
     // Loads are balanced against the modes, which is right if they span the left null space too.
     const auto is_two_sided = [&]
@@ -77,7 +83,7 @@ namespace curvex::internal
         on_all_ranks(ExcNotElliptic(
             "Nothing holds the level of the solution, and the equation is not symmetric, so "
             "it has no solution or many. Add a Dirichlet or Robin boundary, or a reaction.")));
-    return {sizes, INFINITY, dim, n_nodes, std::move(motions)};
+    return {sizes, INFINITY, dim, n_nodes, std::move(motions), std::move(thin)};
   }
 
   template <int dim>
@@ -94,7 +100,34 @@ namespace curvex::internal
   {
     if (multigrid)
       return std::exchange(multigrid, nullptr);
-    return degree_multigrid(space, form, coercive ? &rules : nullptr, conditioning);
+    return degree_multigrid(space, form, coercive ? &rules : nullptr, conditioning,
+                            coercive ? &matrix : nullptr, &lower_degrees);
+  }
+
+  template <int dim>
+  bool LinearSolver<dim>::guess(const DistributedVector<double> &load,
+                                DistributedVector<double> &values)
+  {
+    // On few cells, making the lower degrees' tables would take longer than the iterations.
+    const std::size_t n_nodes = space.basis(CellShape::simplex).size();
+    const bool is_large =
+        space.partitioner->size() >= std::max<std::size_t>(10000, 10 * n_nodes * n_nodes);
+    // The lower degrees judge their errors by the residual alone.
+    const bool is_plain = is_definite() && !form.is_pointwise() && !conditioning.floating &&
+                          conditioning.motions.empty() && conditioning.hidden <= 1e3 &&
+                          sizes.largest_factor <= 1e4 * sizes.largest;
+    if (lower_degrees.empty() || !corrector->get_cycle() || !is_large || !is_plain)
+      return false;
+    // A sliding node counts as given, since its value must stay on its plane.
+    std::ptrdiff_t n_given =
+        space.sliding.size() +
+        std::count_if(values.begin(), values.end(), [](const double x) { return x != 0; });
+    for (const unsigned int i : space.constrained)
+      n_given -= i < space.n_owned() && values.local_element(i) != 0;
+    if (dealii::Utilities::MPI::logical_or(n_given > 0, space.communicator()))
+      return false;
+    nested_iteration(space, form, matrix, lower_degrees, settings.tolerance, load, values);
+    return true;
   }
 
   template <int dim>
@@ -113,6 +146,8 @@ namespace curvex::internal
 
     const auto get = [this]() -> Corrector<dim> & { return get_corrector(); };
     IterativeRefinement<dim> refinement(space, matrix, conditioning, is_definite(), settings);
+    if (!given_space.periodic)
+      refinement.set_guess([&](DistributedVector<double> &start) { return guess(load, start); });
     SolveReport report = given_space.periodic ? solve_joined<dim>(refinement, given_space,
                                                                   given_matrix, load, values, get)
                                               : refinement.solve(load, values, get);

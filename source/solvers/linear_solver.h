@@ -2,6 +2,7 @@
 #define CURVEX_SOLVERS_LINEAR_SOLVER_H
 
 #include <solvers/iterative_refinement.h>
+#include <solvers/multigrid.h>
 
 namespace curvex::internal
 {
@@ -65,6 +66,9 @@ namespace curvex::internal
 
     Conditioning judge_matrix(bool may_float) const;
 
+    /** Improves values that are zero but for the Dirichlet ones, if that pays. Says if it did. */
+    bool guess(const DistributedVector<double> &load, DistributedVector<double> &values);
+
     bool is_definite() const
     {
       return coercive && !sizes.has_negative_factor && !conditioning.needs_gcr();
@@ -84,6 +88,7 @@ namespace curvex::internal
 
     std::optional<double> ellipticity;
     LinearMap multigrid;
+    std::vector<LowerDegree<dim>> lower_degrees;
     std::optional<Corrector<dim>> corrector;
   };
 } // namespace curvex::internal

@@ -3,12 +3,11 @@
 #include <deal.II/base/quadrature_lib.h>
 
 #include <solvers/algebraic_solvers.h>
-#include <solvers/chebyshev.h>
 #include <solvers/multigrid.h>
-#include <solvers/smoothing_basis.h>
+#include <solvers/multigrid/fibre_smoother.h>
+#include <solvers/multigrid/smoothing_basis.h>
+#include <solvers/multigrid/sparse_levels.h>
 #include <space/axis.h>
-
-#include <deque>
 
 namespace curvex::internal
 {
@@ -16,128 +15,47 @@ namespace curvex::internal
 
   namespace
   {
-    template <typename Number>
-    struct MultigridLevel
+    /**
+     * The @p cycle from level @p l down, as a map in double precision on the nodal basis of that
+     * level. The levels' matrices are the operator's times @p scale.
+     */
+    template <typename Number, int dim>
+    LinearMap enter_cycle(std::shared_ptr<Cycle<Number>> cycle, const unsigned int l,
+                          const LevelBasis<dim> &basis, const double scale)
     {
-      std::shared_ptr<const DoFLayout> layout;
-      /** The embedding of this level in the one above, or in the nodal basis, block by block. */
-      std::vector<Embedding<Number>> embeddings;
-      /** These two are missing at degree 1. */
-      Operator<Number> matrix;
-      std::unique_ptr<Chebyshev<Number>> smoother;
-      DistributedVector<Number> solution, rhs, work;
-    };
-
-    template <typename Number>
-    class MultigridCycle
-    {
-    public:
-      void vmult(DistributedVector<double> &dst, const DistributedVector<double> &src)
+      return [cycle = std::move(cycle), l, scale, is_nodal = basis.change.empty(),
+              transfer = DegreeTransfer<Number>(basis, LevelBasis<dim>{basis.space})](
+                 DistributedVector<double> &dst, const DistributedVector<double> &src)
       {
         // The residual is brought to size 1, so that single precision neither over- nor underflows.
         double size = 0;
         const double *const entries = src.begin();
-#pragma omp simd reduction(max : size)
-        for (std::size_t i = 0; i < src.locally_owned_size(); ++i)
+        const std::size_t n = src.locally_owned_size();
+#pragma omp simd reduction(max : size) simdlen(8)
+        for (std::size_t i = 0; i < n; ++i)
           size = std::max(size, std::abs(entries[i]));
         size = Utilities::MPI::max(size, src.get_mpi_communicator());
 
-        MultigridLevel<Number> &top = levels.front();
-        for (const Embedding<Number> &embedding : top.embeddings)
-          kernels.restrict_from_double(embedding, src.begin(), size > 0 ? 1 / size : 0,
-                                       top.rhs.begin());
-        cycle(0);
-        for (const Embedding<Number> &embedding : top.embeddings)
-          kernels.prolongate_to_double(embedding, top.solution.begin(), size * scale, dst.begin());
-      }
-
-      std::deque<MultigridLevel<Number>> levels;
-      /** The levels' matrices are the operator's times this. */
-      double scale = 1;
-      LinearMap bottom;
-      DistributedVector<double> bottom_solution, bottom_rhs;
-
-    private:
-      /** Takes the level's rhs as restriction leaves it, and leaves the solution with its ghosts.
-       */
-      void cycle(const unsigned int l)
-      {
-        MultigridLevel<Number> &level = levels[l];
-        level.rhs.compress(VectorOperation::add);
-        level.solution.zero_out_ghost_values();
-        if (l + 1 == levels.size())
-        {
-          level.layout->zero_constrained(level.rhs);
-          std::copy(level.rhs.begin(), level.rhs.end(), bottom_rhs.begin());
-          bottom(bottom_solution, bottom_rhs);
-          std::copy(bottom_solution.begin(), bottom_solution.end(), level.solution.begin());
-          level.layout->zero_constrained(level.solution);
-        }
+        MultigridLevel<Number> &top = cycle->levels[l];
+        const double down = size > 0 ? 1 / size : 0, up = size * scale;
+        if (is_nodal)
+          std::transform(src.begin(), src.end(), top.rhs.begin(),
+                         [down](const double x) { return down * x; });
         else
-        {
-          MultigridLevel<Number> &below = levels[l + 1];
-          if (!level.layout->sliding.empty())
-            level.layout->zero_constrained(level.rhs);
-          level.smoother->smooth(level.solution, level.rhs, level.work, true);
-          level.matrix.vmult(level.work, level.solution);
-          for (const Embedding<Number> &embedding : below.embeddings)
-            kernels.restrict_residual(embedding, level.rhs.begin(), level.work.begin(),
-                                      below.rhs.begin());
-          cycle(l + 1);
-          for (const Embedding<Number> &embedding : below.embeddings)
-            kernels.prolongate_and_add(embedding, below.solution.begin(), level.solution.begin());
-          level.smoother->smooth(level.solution, level.rhs, level.work, false);
-        }
-        level.solution.update_ghost_values();
-      }
-
-      const Kernels<Number> &kernels = Kernels<Number>::get();
-    };
-
-    /** A space, and the nodal values of the functions that stand for its nodal ones, if any do. */
-    template <int dim>
-    struct LevelBasis
-    {
-      const Space<dim> *space;
-      FullMatrix<double> change;
-    };
-
-    template <typename Number, int dim>
-    std::vector<Embedding<Number>> embed(const LevelBasis<dim> &coarse, const LevelBasis<dim> &fine)
-    {
-      std::vector<Embedding<Number>> embeddings;
-      const std::vector<CellBlock> &blocks = fine.space->topology.blocks;
-      for (unsigned int b = 0; b < blocks.size(); ++b)
-      {
-        const NodalBasis<dim> &from = coarse.space->basis(blocks[b].shape);
-        const NodalBasis<dim> &to = fine.space->basis(blocks[b].shape);
-        FullMatrix<double> matrix = from.values(to.nodes);
-        if (!coarse.change.empty())
-          FullMatrix<double>(matrix).mmult(matrix, coarse.change);
-        if (!fine.change.empty())
-        {
-          FullMatrix<double> inverse = fine.change;
-          inverse.gauss_jordan();
-          inverse.mmult(matrix, FullMatrix<double>(matrix));
-        }
-        // Exact zeros keep the entries with Dirichlet values apart from the others.
-        for (unsigned int face = 0; face < entities<dim>(from.shape)[dim - 1].size(); ++face)
-        {
-          const std::vector<unsigned int> on_face = from.face_nodes(face);
-          for (const unsigned int i : to.face_nodes(face))
-            for (unsigned int j = 0; j < from.size(); ++j)
-              if (!std::binary_search(on_face.begin(), on_face.end(), j))
-                matrix(i, j) = 0;
-        }
-        embeddings.push_back(
-            {SharedMatrix<Number>(matrix), &coarse.space->tables[b], &fine.space->tables[b]});
-      }
-      return embeddings;
+          transfer.restrict_from_double(src.begin(), down, top.rhs.begin());
+        cycle->run(l);
+        if (is_nodal)
+          std::transform(top.solution.begin(), top.solution.end(), dst.begin(),
+                         [up](const Number x) { return up * x; });
+        else
+          transfer.prolongate_to_double(top.solution.begin(), up, dst.begin());
+      };
     }
 
-    template <int dim>
-    LinearMap bottom_solver(const Space<dim> &space, const Form<dim> &form,
-                            const Conditioning &conditioning)
+    /** Completes a @p cycle whose last level is the @p space of degree 1. */
+    template <typename Number, int dim>
+    void add_linear_level(Cycle<Number> &cycle, const Space<dim> &space, const Form<dim> &form,
+                          const Conditioning &conditioning, const MeanTensors *means)
     {
       // With the vertex rule a rectangle couples along its edges only, which shows the aggregation
       // the direction in which the cell is thin. A solid would lock on it.
@@ -150,25 +68,92 @@ namespace curvex::internal
       const double most_rows = (dim == 2 ? 20000 : 3000) * (is_unsymmetric ? 5 : 1);
       const bool factorizes =
           (is_unsymmetric || space.n_components > 1) && space.partitioner->size() <= most_rows;
-      const Operator<double> matrix =
-          discretize<double>(space, form, Rules<dim>(space, linear), {true, nullptr, !factorizes});
-      AssembledMatrix assembled(matrix, conditioning.floating, AssembledMatrix::safe_shift,
-                                conditioning.motions.empty() ? std::vector<unsigned int>()
-                                                             : FreeMotions(space, matrix).pins());
-      LinearMap solver =
-          factorizes ? factorize(std::move(assembled))
-                     : algebraic_multigrid(std::move(assembled), true, smooth_motions(space));
-      if (space.n_components == 1)
-        return solver;
-      return [solver, constraints = DoFLayout{space.partitioner,
-                                              {},
-                                              space.constrained,
-                                              space.sliding,
-                                              space.n_components}](auto &dst, const auto &src)
+      const bool is_plain = !factorizes && space.n_components == 1 && conditioning.motions.empty();
+      AssembledMatrix assembled = [&]
       {
-        solver(dst, src);
-        constraints.zero_constrained(dst);
-      };
+        const Operator<double> matrix = discretize<double>(space, form, Rules<dim>(space, linear),
+                                                           {true, nullptr, !factorizes, means});
+        if (is_plain && !space.topology.has_quadrilaterals && !form.is_pointwise() &&
+            space.basis(CellShape::simplex).size() == dim + 1)
+          return AssembledMatrix(space, matrix, conditioning.floating, AssembledMatrix::safe_shift);
+        return AssembledMatrix(matrix, conditioning.floating, AssembledMatrix::safe_shift,
+                               conditioning.motions.empty() ? std::vector<unsigned int>()
+                                                            : FreeMotions(space, matrix).pins());
+      }();
+      if (is_plain)
+        add_sparse_levels(cycle, std::move(assembled));
+      else
+        cycle.bottom = factorizes
+                           ? factorize(std::move(assembled))
+                           : algebraic_multigrid(std::move(assembled), true, smooth_motions(space));
+    }
+
+    /** The degree of the Chebyshev polynomial in the diagonal. */
+    unsigned int smoothing_steps(const unsigned int dim, const unsigned int degree,
+                                 const Conditioning &conditioning, const bool is_solid)
+    {
+      const FormSizes &sizes = conditioning.sizes;
+      const StrongEdges &thin = conditioning.strong_edges;
+      // Distorted cells need more smoothing. The regular simplex has a distortion of about 4 or 10.
+      const double distortion = thin.families.empty() ? sizes.distortion : thin.distortion;
+      const double steps =
+          std::clamp<double>(std::round(1.7 * std::pow(distortion / (dim == 2 ? 4 : 10), 0.3)),
+                             degree > 4 || is_solid ? dim : 2, 6);
+      // A solid resists a change of volume more than a shear, as if it were anisotropic.
+      return is_solid
+                 ? std::min(std::round(steps * std::pow(2 + sizes.incompressibility, 0.25)), 12.)
+                 : steps;
+    }
+
+    /** The degree of the Chebyshev polynomial in the fibres of one of @p n_families. */
+    unsigned int fibre_steps(const unsigned int dim, const unsigned int degree,
+                             const StrongEdges::Family &family, const std::size_t n_families)
+    {
+      // Where strong directions cross, or the lines lie in strong planes, the condition number
+      // grows like a power of the degree that no lower degree takes care of.
+      if (family.is_crossed || family.dimension < n_families)
+        return 2 + degree;
+      // Elsewhere it grows with the couplings that the fibres leave out: those within a plane, or
+      // those of a mass matrix across a line.
+      return 2 + (family.dimension == 2 ? 3 * degree / 7 : (dim - 1) * degree / 10);
+    }
+
+    /** Gives a @p level its matrix-free operator and smoothers, and returns its basis. */
+    template <typename Number, int dim>
+    LevelBasis<dim> set_up_level(MultigridLevel<Number> &level, const Space<dim> &space,
+                                 const Form<dim> &form, const Rules<dim> &rules,
+                                 const Conditioning &conditioning, const MeanTensors *means)
+    {
+      const NodalBasis<dim> &element = space.basis(CellShape::simplex);
+      LevelBasis<dim> basis{&space};
+      FormOptions options{true, nullptr, false, means};
+      // In the mirror directions, the regular simplex has a tensor of trace 7/3 or 4.
+      const double mass_factor =
+          conditioning.sizes.reaction / conditioning.sizes.diffusion * (dim == 2 ? 7. / 3 : 4.);
+      if (!space.topology.has_quadrilaterals)
+      {
+        const bool on_nodes = rules.for_gradients(CellShape::simplex).get_points() == element.nodes;
+        basis.change = smoothing_basis(element, mass_factor, on_nodes && !element.weights.empty());
+        options.basis_change = &basis.change;
+      }
+      const auto matrix =
+          std::make_shared<const Operator<Number>>(discretize<Number>(space, form, rules, options));
+      level.matrix = [matrix](auto &dst, const auto &src) { matrix->vmult(dst, src); };
+
+      const unsigned int steps =
+          smoothing_steps(dim, space.degree, conditioning, space.is_displacement);
+      const DistributedVector<Number> diagonal = matrix->diagonal();
+      // Where the diffusion rules on well-shaped thin cells, the fibres leave the diagonal no work.
+      if (!conditioning.strong_edges.cover_all_cells || steps > dim || mass_factor > 1e-2)
+        level.smoothers.emplace_back(level.matrix, diagonal, steps, 3 + steps * steps);
+      for (const StrongEdges::Family &family : conditioning.strong_edges.families)
+      {
+        const unsigned int n =
+            fibre_steps(dim, space.degree, family, conditioning.strong_edges.families.size());
+        level.smoothers.emplace_back(level.matrix, fibre_smoother(basis, *matrix, family), diagonal,
+                                     n, 2. * n * n);
+      }
+      return basis;
     }
 
     /** Whether some cell is so near the axis that its entries would underflow a float. Collective.
@@ -193,77 +178,66 @@ namespace curvex::internal
 
     template <typename Number, int dim>
     LinearMap make_cycle(const Space<dim> &fine, const Form<dim> &form,
-                         const Rules<dim> *fine_rules, const Conditioning &conditioning)
+                         const Rules<dim> *fine_rules, const Conditioning &conditioning,
+                         const Operator<double> *matrix, std::vector<LowerDegree<dim>> *lower)
     {
-      const FormSizes &sizes = conditioning.sizes;
-      const Topology<dim> &topology = fine.topology;
-      const auto cycle = std::make_shared<MultigridCycle<Number>>();
-      cycle->scale = 1 / sizes.largest;
-      const Form<dim> scaled = cycle->scale * form;
-      // In the mirror directions, the regular simplex has a tensor of trace 7/3 or 4.
-      const double mass_factor = sizes.reaction / sizes.diffusion * (dim == 2 ? 7. / 3 : 4.);
+      const auto cycle = std::make_shared<Cycle<Number>>();
+      const double scale = 1 / conditioning.sizes.largest;
+      const Form<dim> scaled = scale * form;
+      std::optional<MeanTensors> tensors;
+      const MeanTensors *const means =
+          matrix != nullptr ? &tensors.emplace(fine.topology.blocks, *matrix, scale) : nullptr;
 
-      // Distorted cells need more smoothing. The regular simplex has a distortion of about 4 or 10.
-      unsigned int smoothing = std::clamp<double>(
-          std::round(1.7 * std::pow(sizes.distortion / (dim == 2 ? 4 : 10), 0.3)), dim, 6);
-      // A solid resists a change of volume more than a shear, as if it were anisotropic.
-      if (fine.is_displacement)
-        smoothing =
-            std::min(std::round(smoothing * std::pow(2 + sizes.incompressibility, 0.25)), 12.);
-
-      LevelBasis<dim> above{&fine, FullMatrix<double>()};
+      std::vector<unsigned int> degrees;
       for (unsigned int degree = fine.degree; degree > 0; degree /= 2)
+        degrees.push_back(degree);
+      // The last level's rule is not exact on quadrilaterals, and on thin ones that shows.
+      if (fine.degree == 1 && fine.topology.has_quadrilaterals &&
+          !conditioning.strong_edges.families.empty())
+        degrees.push_back(1);
+
+      LinearMap result;
+      LevelBasis<dim> above{&fine};
+      for (unsigned int l = 0; l < degrees.size(); ++l)
       {
         std::shared_ptr<const Space<dim>> space(&fine, [](const Space<dim> *) {});
-        if (degree < fine.degree)
-          space = std::make_shared<Space<dim>>(fine, ElementFamily::spectral, degree);
-        MultigridLevel<Number> &level = cycle->levels.emplace_back();
-        level.layout = space;
-        level.solution.reinit(space->partitioner);
-        level.rhs.reinit(space->partitioner);
+        if (degrees[l] < fine.degree)
+          space = std::make_shared<Space<dim>>(fine, ElementFamily::spectral, degrees[l]);
+        MultigridLevel<Number> &level = cycle->levels.emplace_back(space);
 
-        LevelBasis<dim> basis{space.get(), FullMatrix<double>()};
-        if (degree == 1)
-        {
-          cycle->bottom = bottom_solver(*space, scaled, conditioning);
-          cycle->bottom_solution.reinit(space->partitioner);
-          cycle->bottom_rhs.reinit(space->partitioner);
-        }
+        LevelBasis<dim> basis{space.get()};
+        if (l + 1 == degrees.size())
+          add_linear_level(*cycle, *space, scaled, conditioning, means);
+        else
+          basis = set_up_level(level, *space, scaled,
+                               l == 0 && fine_rules != nullptr
+                                   ? *fine_rules
+                                   : Rules<dim>(2 * space->basis(CellShape::simplex).full_degree),
+                               conditioning, means);
+        if (l == 0)
+          result = enter_cycle(cycle, l, basis, scale);
         else
         {
-          const NodalBasis<dim> &element = space->basis(CellShape::simplex);
-          FormOptions options{true};
-          const bool own_rules = degree == fine.degree && fine_rules != nullptr;
-          const Rules<dim> rules = own_rules ? *fine_rules : Rules<dim>(2 * element.full_degree);
-          if (!topology.has_quadrilaterals)
-          {
-            const bool on_nodes =
-                rules.for_gradients(CellShape::simplex).get_points() == element.nodes;
-            basis.change =
-                smoothing_basis(element, mass_factor, on_nodes && !element.weights.empty());
-            options.basis_change = &basis.change;
-          }
-          level.matrix = discretize<Number>(*space, scaled, rules, options);
-          level.work.reinit(space->partitioner);
-          level.smoother = std::make_unique<Chebyshev<Number>>(
-              [&matrix = level.matrix](auto &dst, const auto &src) { matrix.vmult(dst, src); },
-              level.matrix.diagonal(), smoothing, 3 + smoothing * smoothing);
+          const auto transfer = std::make_shared<const DegreeTransfer<Number>>(basis, above);
+          level.restrict_residual = [transfer](auto... vectors)
+          { transfer->restrict_residual(vectors...); };
+          level.prolongate_and_add = [transfer](auto... vectors)
+          { transfer->prolongate_and_add(vectors...); };
+          if (lower != nullptr && degrees[l] < fine.degree)
+            lower->push_back({space, enter_cycle(cycle, l, basis, scale)});
         }
-        level.embeddings = embed<Number>(basis, above);
         above = basis;
       }
-      return linear_map(cycle);
+      return result;
     }
   } // namespace
 
   template <int dim>
   LinearMap degree_multigrid(const Space<dim> &space, const Form<dim> &form,
-                             const Rules<dim> *rules, const Conditioning &conditioning)
+                             const Rules<dim> *rules, const Conditioning &conditioning,
+                             const Operator<double> *matrix, std::vector<LowerDegree<dim>> *lower)
   {
     const FormSizes &sizes = conditioning.sizes;
-    if (space.degree == 1)
-      return bottom_solver(space, form, conditioning);
-
     // Rounding the iterate to a relative e changes its energy by e^2 times the condition number.
     const double condition = sizes.largest / sizes.smallest *
                              std::max(1., sizes.incompressibility) *
@@ -272,14 +246,16 @@ namespace curvex::internal
     // Beside a penalty's entries the others would underflow.
     const bool has_penalty = sizes.largest_factor > 1e12 * sizes.largest;
     // A sliding node must stay on its plane to the last digit.
-    return condition > 1e11 || !space.sliding.empty() || large_basis || has_penalty ||
-                   hugs_the_axis(space.topology)
-               ? make_cycle<double>(space, form, rules, conditioning)
-               : make_cycle<float>(space, form, rules, conditioning);
+    const bool slides = Utilities::MPI::logical_or(!space.sliding.empty(), space.communicator());
+    return condition > 1e11 || slides || large_basis || has_penalty || hugs_the_axis(space.topology)
+               ? make_cycle<double>(space, form, rules, conditioning, matrix, lower)
+               : make_cycle<float>(space, form, rules, conditioning, matrix, lower);
   }
 
   template LinearMap degree_multigrid(const Space<2> &, const Form<2> &, const Rules<2> *,
-                                      const Conditioning &);
+                                      const Conditioning &, const Operator<double> *,
+                                      std::vector<LowerDegree<2>> *);
   template LinearMap degree_multigrid(const Space<3> &, const Form<3> &, const Rules<3> *,
-                                      const Conditioning &);
+                                      const Conditioning &, const Operator<double> *,
+                                      std::vector<LowerDegree<3>> *);
 } // namespace curvex::internal

@@ -57,31 +57,34 @@ namespace curvex::internal
   void MappedPoints<dim>::reinit(const std::size_t batch)
   {
     const std::vector<Point<dim>> &vertices = topology.geometry.get_triangulation().get_vertices();
+    const std::size_t n_nodes = values.n_columns, n_corners = corners[0].size() / n_lanes;
     for (unsigned int lane = 0; lane < n_lanes; ++lane)
     {
       const std::size_t place = patch.place(batch, lane);
+      const unsigned int *const numbers = &block.entities[place * block.n_entities];
       const Point<dim> *const curved =
           block.curved ? topology.geometry.nodes(block.cells[place]).data() : nullptr;
-      for (unsigned int i = 0; i < values.n_columns; ++i)
+      const Point<dim> origin = curved ? curved[0] : vertices[numbers[0]];
+#pragma GCC unroll 3
+      for (unsigned int d = 0; d < dim; ++d)
+        origins[d][lane] = origin[d];
+      for (std::size_t i = 1; i < n_nodes; ++i)
       {
-        const Point<dim> &node =
-            curved ? curved[i] : vertices[block.entities[place * block.n_entities + i]];
+        const Point<dim> node = curved ? curved[i] : vertices[numbers[i]];
+#pragma GCC unroll 3
         for (unsigned int d = 0; d < dim; ++d)
-        {
-          if (i == 0)
-            origins[d][lane] = node[d];
-          nodes[d][i * n_lanes + lane] = node[d] - origins[d][lane];
-        }
+          nodes[d][i * n_lanes + lane] = node[d] - origin[d];
       }
-      for (unsigned int v = 0; v < corners[0].size() / n_lanes; ++v)
+      for (std::size_t v = 0; v < n_corners; ++v)
         for (unsigned int d = 0; d < dim; ++d)
-          corners[d][v * n_lanes + lane] =
-              vertices[block.entities[place * block.n_entities + v]][d];
+          corners[d][v * n_lanes + lane] = vertices[numbers[v]][d];
     }
-    have_x = false;
+    have_x = have_inverses = false;
     for (unsigned int d = 0; d < dim; ++d)
       Kernels<double>::get().multiply(gradients, nodes[d].data(), derivatives[d].data());
-    invert_jacobians(patch.n_filled(batch));
+    compute_volumes(patch.n_filled(batch));
+    if (patch.face >= 0)
+      compute_faces();
     if (patch.face >= 0 && !flat_faces.empty())
       align_normals();
     if (!revolved.empty())
@@ -120,30 +123,38 @@ namespace curvex::internal
   }
 
   template <int dim>
-  void MappedPoints<dim>::invert_jacobians(const unsigned int n_filled)
+  void MappedPoints<dim>::invert_jacobians() const
+  {
+    for (unsigned int k = 0; k < inverse_jacobians.size(); ++k)
+      inverse_jacobians[k] = invert(jacobian(k));
+    have_inverses = true;
+  }
+
+  template <int dim>
+  void MappedPoints<dim>::compute_volumes(const unsigned int n_filled)
   {
     for (unsigned int k = 0; k < measures.size(); ++k)
     {
-      const unsigned int q = k / n_lanes, lane = k % n_lanes;
-      Tensor<2, dim> jacobian;
-      for (unsigned int a = 0; a < dim; ++a)
-        for (unsigned int b = 0; b < dim; ++b)
-          jacobian[a][b] = derivatives[a][(q * dim + b) * n_lanes + lane];
-      const double volume = std::abs(determinant(jacobian));
+      const double volume = std::abs(determinant(jacobian(k)));
       AssertThrow(volume > 0, ExcInput("The cell at ", to_text(point(k)),
                                        " is degenerate. Make a new mesh there."));
-      inverse_jacobians[k] = invert(jacobian);
-      measures[k] = lane < n_filled ? volume : 0;
-      if (patch.is_thin())
+      measures[k] = k % n_lanes < n_filled ? volume : 0;
+    }
+  }
+
+  template <int dim>
+  void MappedPoints<dim>::compute_faces()
+  {
+    for (unsigned int k = 0; k < measures.size(); ++k)
+      if (!patch.is_thin())
+        measures[k] *= patch.share * (unit_normal * inverse_jacobian(k)).norm();
+      else if (measures[k] > 0)
       {
         const std::vector<unsigned int> &ends = patch.corners<dim>(block.shape);
-        const Tensor<1, dim> edge = jacobian * (unit_vertex<dim>(block.shape, ends.back()) -
-                                                unit_vertex<dim>(block.shape, ends.front()));
-        measures[k] = lane >= n_filled ? 0 : ends.size() == 1 ? 1 : edge.norm();
+        const Tensor<1, dim> edge = jacobian(k) * (unit_vertex<dim>(block.shape, ends.back()) -
+                                                   unit_vertex<dim>(block.shape, ends.front()));
+        measures[k] = ends.size() == 1 ? 1 : edge.norm();
       }
-      else if (patch.face >= 0)
-        measures[k] *= patch.share * (unit_normal * inverse_jacobians[k]).norm();
-    }
     for (unsigned int k = 0; k < normals[0].size(); ++k)
     {
       const Tensor<1, dim> normal = unit_normal * inverse_jacobian(k);

@@ -27,9 +27,22 @@ namespace curvex::internal
 
     dealii::Point<dim> point(const unsigned int k) const { return points().point(k); }
 
-    /** Entry (a, b) is the derivative of reference coordinate a by x_b. */
+    /** Entry (a, b) is the derivative of x_a by reference coordinate b. */
+    dealii::Tensor<2, dim> jacobian(const unsigned int k) const
+    {
+      const unsigned int first = (k & jacobian_mask) / n_lanes * dim * n_lanes + k % n_lanes;
+      dealii::Tensor<2, dim> result;
+#pragma GCC unroll 9
+      for (unsigned int e = 0; e < dim * dim; ++e)
+        result[e / dim][e % dim] = derivatives[e / dim][first + e % dim * n_lanes];
+      return result;
+    }
+
+    /** The first call for a batch inverts all its Jacobians. */
     const dealii::Tensor<2, dim> &inverse_jacobian(const unsigned int k) const
     {
+      if (!have_inverses)
+        invert_jacobians();
       return inverse_jacobians[k & jacobian_mask];
     }
 
@@ -60,7 +73,9 @@ namespace curvex::internal
     PointBatch<dim> points() const;
 
   private:
-    void invert_jacobians(unsigned int n_filled);
+    void invert_jacobians() const;
+    void compute_volumes(unsigned int n_filled);
+    void compute_faces();
     void align_normals();
 
     const Topology<dim> &topology;
@@ -80,8 +95,8 @@ namespace curvex::internal
     /** The vertices' own coordinates; empty if no point needs them. */
     std::array<std::vector<double>, dim> corners;
     mutable std::array<std::vector<double>, dim> x;
-    mutable bool have_x = false;
-    std::vector<dealii::Tensor<2, dim>> inverse_jacobians;
+    mutable bool have_x = false, have_inverses = false;
+    mutable std::vector<dealii::Tensor<2, dim>> inverse_jacobians;
     std::vector<double> measures;
     /** At every point, the measure of the full turn; empty unless the body is axisymmetric. */
     std::vector<double> revolved;

@@ -7,6 +7,7 @@
 #include <space/periodic_dofs.h>
 
 #include <optional>
+#include <utility>
 
 namespace curvex::internal
 {
@@ -17,46 +18,37 @@ namespace curvex::internal
     /** Marks a table entry that holds a slot whose number its owner has yet to tell. */
     constexpr std::uint32_t pending = 1U << 31;
 
-    /** One slot for each degree of freedom of each vertex, line and face, to hold its number. */
+    /** The degrees of freedom inside a vertex, line or face have consecutive numbers. */
     template <int dim>
-    struct EntitySlots
+    struct EntityNumbers
     {
-      EntitySlots(const Topology<dim> &topology, const NodalBasis<dim> &basis)
+      EntityNumbers(const Topology<dim> &topology, const NodalBasis<dim> &basis)
           : first_entity(topology.first_entity), per_entity(basis.nodes_per_entity)
       {
         for (unsigned int d = 0; d < dim; ++d)
-          first_slot[d + 1] =
-              first_slot[d] + std::size_t(first_entity[d + 1] - first_entity[d]) * per_entity[d];
+          if (per_entity[d] > 0)
+          {
+            n_dofs += std::size_t(first_entity[d + 1] - first_entity[d]) * per_entity[d];
+            firsts.resize(first_entity[d + 1], numbers::invalid_unsigned_int);
+          }
       }
 
-      std::size_t first(const unsigned int d, const unsigned int entity) const
+      unsigned int count(const unsigned int entity) const
       {
-        return first_slot[d] + std::size_t(entity - first_entity[d]) * per_entity[d];
-      }
-
-      std::vector<std::size_t> of(const std::vector<unsigned int> &entities) const
-      {
-        std::vector<std::size_t> slots;
-        for (const unsigned int entity : entities)
-        {
-          unsigned int d = 0;
-          while (entity >= first_entity[d + 1])
-            ++d;
-          for (unsigned int k = 0; k < per_entity[d]; ++k)
-            slots.push_back(first(d, entity) + k);
-        }
-        return slots;
+        return per_entity[std::upper_bound(first_entity.begin(), first_entity.end(), entity) -
+                          first_entity.begin() - 1];
       }
 
       const std::array<unsigned int, dim + 1> first_entity, per_entity;
-      std::array<std::size_t, dim + 1> first_slot{};
-      std::vector<std::uint32_t> numbers;
+      std::size_t n_dofs = 0;
+      /** By entity, the first of its numbers. */
+      std::vector<std::uint32_t> firsts;
     };
 
     /** Numbers what a block's cells mention first, from @p next on. */
     template <int dim>
     IndexTable number_block(const Topology<dim> &topology, const Patch &patch,
-                            const NodalBasis<dim> &basis, EntitySlots<dim> &slots,
+                            const NodalBasis<dim> &basis, std::vector<std::uint32_t> &firsts,
                             std::uint32_t &next)
     {
       const CellBlock &block = topology.blocks[patch.block];
@@ -67,42 +59,55 @@ namespace curvex::internal
         for (unsigned int i = 0; i < orientation.nodes_of_dofs(order).size(); ++i)
           dof_of_node[order * n + orientation.nodes_of_dofs(order)[i]] = i;
 
-      // For each node: the dimension, the number in the cell and the first node of its entity.
-      std::vector<std::array<unsigned int, 3>> homes;
-      for (unsigned int d = 0, number = 0; d <= dim; ++d)
-        for (unsigned int e = 0; e < entities<dim>(block.shape)[d].size(); ++e, ++number)
-          homes.insert(homes.end(), basis.nodes_per_entity[d], {d, number, basis.first_node(d, e)});
-
-      IndexTable table{
-          n, patch.n_batches(), {}, {next}, basis.nodes_per_entity[dim], patch.size / n_lanes, {}};
+      const unsigned int n_inner = basis.nodes_per_entity[dim];
+      IndexTable table{n, patch.n_batches(), {}, {next}, n_inner, patch.size / n_lanes, {}};
       table.indices.resize(table.n_batches * n * n_lanes);
       // Each node's place is written, and kept if its entry is new.
       std::vector<std::uint16_t> places(n * n_lanes);
-      for (std::size_t batch = 0, row = 0; batch < table.n_batches; ++batch)
+      for (std::size_t batch = 0; batch < table.n_batches; ++batch)
       {
         const unsigned int n_filled = patch.n_filled(batch), first = next;
-        for (unsigned int node = 0; node < n; ++node, ++row)
+        const unsigned char *const orders = &block.vertex_orders[batch * n_lanes];
+        const unsigned int *members = &block.entities[batch * n_lanes * block.n_entities];
+        std::uint32_t *const indices = &table.indices[batch * n * n_lanes];
+        // Nothing in here branches on whether an entity is new, which no processor could predict.
+        const auto number_entity =
+            [&, stride = block.n_entities](const unsigned int node, const auto count)
         {
-          const auto [d, number, first_node] = homes[node];
-          std::uint32_t *const indices = &table.indices[row * n_lanes];
+          std::uint32_t unused = next;
           for (unsigned int lane = 0; lane < n_filled; ++lane)
           {
-            places[next - first] = node * n_lanes + lane;
-            if (d == dim)
+            std::uint32_t &entry = firsts[members[lane * stride]];
+            const std::uint32_t if_new = 0U - (entry == numbers::invalid_unsigned_int);
+            const std::uint32_t start = entry &= unused | ~if_new;
+            const unsigned int *const dofs = &dof_of_node[orders[lane] * n + node];
+            for (unsigned int k = 0; k < count; ++k)
             {
-              indices[lane] = next++;
-              continue;
+              const unsigned int dof = count == 1 ? 0 : dofs[k] - node,
+                                 place = (node + k) * n_lanes + lane;
+              indices[place] = start + dof;
+              places[unused - first + dof] = place;
             }
-            const std::size_t place = batch * n_lanes + lane;
-            const unsigned int entity = block.entities[place * block.n_entities + number];
-            const std::size_t slot = slots.first(d, entity) - first_node +
-                                     dof_of_node[block.vertex_orders[place] * n + node];
-            const std::uint32_t is_new = slots.numbers[slot] == numbers::invalid_unsigned_int;
-            indices[lane] = slots.numbers[slot] = is_new ? next : slots.numbers[slot];
-            next += is_new;
+            unused += count & if_new;
           }
-          std::fill(indices + n_filled, indices + n_lanes, indices[n_filled - 1]);
-        }
+          next = unused;
+        };
+        for (unsigned int d = 0, node = 0; d < dim; ++d)
+          for (std::size_t e = entities<dim>(block.shape)[d].size(); e > 0;
+               --e, ++members, node += basis.nodes_per_entity[d])
+            if (basis.nodes_per_entity[d] == 1)
+              number_entity(node, std::integral_constant<unsigned int, 1>());
+            else if (basis.nodes_per_entity[d] > 1)
+              number_entity(node, basis.nodes_per_entity[d]);
+        for (unsigned int node = n - n_inner; node < n; ++node)
+          for (unsigned int place = node * n_lanes; place < node * n_lanes + n_filled; ++place)
+          {
+            places[next - first] = place;
+            indices[place] = next++;
+          }
+        for (std::uint32_t *row = indices; row != indices + n * n_lanes && n_filled < n_lanes;
+             row += n_lanes)
+          std::fill(row + n_filled, row + n_lanes, row[n_filled - 1]);
         table.first_new.push_back(next);
         table.places.insert(table.places.end(), places.begin(),
                             places.begin() + (table.first_consecutive(batch) - first));
@@ -181,7 +186,8 @@ namespace curvex::internal
   void Space<dim>::number_cells()
   {
     const MPI_Comm communicator = topology.communicator;
-    std::optional<EntitySlots<dim>> slots;
+    std::optional<EntityNumbers<dim>> shared;
+    std::uint32_t n_slots = 0;
     std::uint32_t n_owned = 0;
     collectively(
         communicator,
@@ -190,21 +196,22 @@ namespace curvex::internal
           AssertThrow(element != ElementFamily::cubature || !topology.has_quadrilaterals,
                       ExcInput("Cubature elements need a mesh without quadrilaterals. Use the "
                                "spectral element."));
-          slots.emplace(topology, basis(CellShape::simplex));
-          std::size_t bound = slots->first_slot[dim];
+          shared.emplace(topology, basis(CellShape::simplex));
+          std::size_t bound = shared->n_dofs;
           for (const CellBlock &block : topology.blocks)
             bound += block.cells.size() * basis(block.shape).nodes_per_entity[dim];
           bound *= supports.holds.size();
           AssertThrow(bound < pending, ExcInput("One rank would hold ", bound,
                                                 " DoFs; the limit is 2^31. Use more ranks."));
 
-          slots->numbers.assign(slots->first_slot[dim], numbers::invalid_unsigned_int);
           for (const auto &entry : topology.borrowed)
-            for (const std::size_t slot : slots->of(entry.second))
-              slots->numbers[slot] = pending | slot;
+            for (const unsigned int entity : entry.second)
+              if (shared->count(entity) > 0)
+                shared->firsts[entity] =
+                    pending | std::exchange(n_slots, n_slots + shared->count(entity));
           for (unsigned int b = 0; b < topology.blocks.size(); ++b)
             tables.push_back(number_block(topology, topology.patches[b], basis(topology.patches[b]),
-                                          *slots, n_owned));
+                                          shared->firsts, n_owned));
         });
 
     std::uint64_t count = n_owned, offset = 0;
@@ -220,8 +227,9 @@ namespace curvex::internal
     for (const auto &[rank, lent] : topology.lent)
     {
       std::vector<types::global_dof_index> &list = told[rank];
-      for (const std::size_t slot : slots->of(lent))
-        list.push_back(offset + slots->numbers[slot]);
+      for (const unsigned int entity : lent)
+        for (unsigned int k = 0; k < shared->count(entity); ++k)
+          list.push_back(offset + shared->firsts[entity] + k);
     }
     const auto heard = Utilities::MPI::some_to_some(communicator, told);
     std::vector<types::global_dof_index> ghost_list;
@@ -234,17 +242,16 @@ namespace curvex::internal
     ghosts.add_indices(ghost_list.begin(), ghost_list.end());
     partitioner = std::make_shared<Utilities::MPI::Partitioner>(owned, ghosts, communicator);
 
-    for (const auto &[rank, list] : heard)
-    {
-      auto index = list.begin();
-      for (const std::size_t slot : slots->of(topology.borrowed.at(rank)))
-        slots->numbers[slot] = partitioner->global_to_local(*index++);
-    }
+    // The owners have told the numbers in the order of the slots.
+    std::vector<std::uint32_t> slots;
+    for (const auto &entry : heard)
+      for (const types::global_dof_index index : entry.second)
+        slots.push_back(partitioner->global_to_local(index));
     if (!heard.empty())
       for (IndexTable &table : tables)
         for (std::uint32_t &index : table.indices)
           if (index & pending)
-            index = slots->numbers[index & ~pending];
+            index = slots[index & ~pending];
   }
 
   template <int dim>

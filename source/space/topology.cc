@@ -82,13 +82,16 @@ namespace curvex::internal
   void Topology<dim>::append_entities(const Cell &cell, std::vector<unsigned int> &numbers) const
   {
     const unsigned int n_vertices = cell->n_vertices();
+    std::array<unsigned int, 14> found{};
+    unsigned int n = 0;
     for (unsigned int v = 0; v < n_vertices; ++v)
-      numbers.push_back(cell->vertex_index(v));
+      found[n++] = cell->vertex_index(v);
     for (unsigned int l = 0; l < (dim == 2 ? n_vertices : 6); ++l)
-      numbers.push_back(first_entity[1] + cell->line_index(l));
+      found[n++] = first_entity[1] + (dim == 2 ? cell->face_index(l) : cell->line_index(l));
     if constexpr (dim == 3)
       for (unsigned int f = 0; f < 4; ++f)
-        numbers.push_back(first_entity[2] + cell->face_index(f));
+        found[n++] = first_entity[2] + cell->face_index(f);
+    numbers.insert(numbers.end(), found.begin(), found.begin() + n);
   }
 
   template <int dim>
@@ -124,6 +127,9 @@ namespace curvex::internal
             {shape, curved, cell->material_id(), dim == 2 ? 2 * n_vertices : 14, {}, {}, {}});
       CellBlock &block = blocks[entry->second];
       const unsigned int place = block.cells.size();
+      // A block this large may well be the only one. Memory that is never written costs nothing.
+      if (place == 1024 && blocks.size() <= 2)
+        block.entities.reserve(std::size_t(triangulation.n_active_cells()) * block.n_entities);
       cell_places[index] = {entry->second, place};
       block.cells.push_back(index);
       append_entities(cell, block.entities);

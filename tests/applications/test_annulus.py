@@ -109,11 +109,13 @@ class Annulus(ProgramTest):
 
     def test_multigrid_at_aspect_ratio_1000(self):
         run = self.variant("solver", {
-            "Mesh/annulus/Thicknesses": 0.00039, "Discretization/Degrees": 1})
-        self.assertEqual(len(run.rows), 3)
+            "Mesh/annulus/Thicknesses": 0.00039, "Discretization/Degrees": "1, 2, 4",
+            "Solver/Tolerance": 1e-10})
+        self.assertEqual(len(run.rows), 9)
+        self.assertNotIn("factorisation took", run.stdout)
         for row in run.rows:
             self.assertGreater(row["aspect_ratio"], 1000)
-            self.assertLess(row["iterations"], 50)
+            self.assertLessEqual(row["iterations"], 18)
 
     def test_too_few_points_on_quadrilaterals_are_warned_of(self):
         run = self.run_program(RING, "--validate", settings={

@@ -103,7 +103,7 @@ class BadInput(ProgramTest):
                 ({"Mesh/Subdivisions": many, "Discretization/Degrees": "1..20"}, "limit of 10000"),
                 ({"Mesh/Refinements": "0, 20"}, "refinement 20 .* GiB of memory"),
                 ({"Mesh/Subdivisions": 2000, "Memory limit": 1}, "Memory limit is 1.0 GiB"),
-                ({"Dimension": 3, "Equation/Diffusion": "1 + x", "Memory limit": 8,
+                ({"Dimension": 3, "Equation/Diffusion": "1 + x; 1; 1", "Memory limit": 8,
                   "Discretization/Volume quadrature degrees": 100}, "Memory limit is 8.0 GiB"),
                 (prm({"Dimension": 2}) + "#" * 2**20, "limit of 1048576 bytes")):
             with self.subTest(message=message):

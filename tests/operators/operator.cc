@@ -216,4 +216,30 @@ namespace pipeline_tests
       EXPECT_NEAR(diagonal(i), column(i), 1e-13 * column(i));
     }
   }
+
+  TEST(Operator, MeanTensorsKeepTheEnergyOfALinearFunction)
+  {
+    // One entry is stored as a tensor with scales, and three as a tensor at each point.
+    for (const unsigned int n_entries : {1, 3})
+      for (const double slope : {0.5, 30.})
+      {
+        Fixture<3> fixture(shuffled_box<3>(3), 2);
+        fixture.problem.default_material.diffusion.assign(n_entries, [slope](const Point<3> &x)
+                                                          { return 1 + slope * x[0] * x[0]; });
+        const curvex::internal::Space<3> &space = *fixture.space;
+        const auto matrix = discretize<double>(space, fixture.form(), Rules<3>(4));
+        EXPECT_EQ(matrix.terms.at(0).has_scales, n_entries == 1);
+        const MeanTensors means(space.topology.blocks, matrix, 2);
+        EXPECT_EQ(means.has(0) && means.has(1), slope < 1);
+
+        const auto averaged = discretize<double>(space, 2 * fixture.form(), Rules<3>(4),
+                                                 {false, nullptr, false, &means});
+        EXPECT_EQ((has_pattern<QuadraticPattern<3, true>>(averaged.terms.at(0))), means.has(0));
+        const auto u = interpolate_field<3>(space, [](const Point<3> &x) { return x[1]; });
+        DistributedVector<double> product(u);
+        averaged.vmult(product, u);
+        // The reaction and the Robin term give 3 / 3 and 5 / 3.
+        EXPECT_NEAR(u * product, 2 * (1 + slope / 3 + 8. / 3), 1e-12);
+      }
+  }
 } // namespace pipeline_tests

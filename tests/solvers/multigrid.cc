@@ -43,19 +43,59 @@ namespace pipeline_tests
               14U);
   }
 
-  TEST(MultigridParallel, CopesWithThinCells)
+  TEST(MultigridParallel, AggregationIsBoundedInTheMeshSizeAndTheReaction)
   {
-    using MeshGenerators::AnnulusCells;
-    Problem<2> problem;
-    problem.default_material.source = [](const Point<2> &x) { return std::cos(10 * x[0]); };
-    for (const AnnulusCells cells : {AnnulusCells::triangles, AnnulusCells::quadrilaterals})
+    // With the last reaction no entry of the matrix is negative, and there is no coarser level.
+    for (const double reaction : {0., 1e4, 1e9})
     {
-      // The cells are 1000 times as long as they are wide.
-      const Mesh<2> mesh(MeshGenerators::annulus(MPI_COMM_WORLD, 64, 16, 1, 1.57e-3, cells));
-      const MeshGeometry<2> geometry(mesh.get_triangulation(), 1);
-      const SolverSettings settings = method(SolverMethod::multigrid, 1e-10);
-      EXPECT_LE(solve(geometry, problem, element<2>(1), settings).iterations, 30U);
-      EXPECT_LE(solve(geometry, problem, element<2>(3), settings).iterations, 85U);
+      for (const unsigned int subdivisions : {30, debug_build ? 40 : 150})
+        EXPECT_LE(count_iterations<2>(unit_box<2>(subdivisions), 0, 1, reaction), 14U) << reaction;
+      EXPECT_LE(count_iterations<3>(shuffled_box<3>(debug_build ? 8 : 12), 0, 1, reaction), 14U)
+          << reaction;
+    }
+  }
+
+  TEST(MultigridParallel, AggregationTakesAPenaltyForADirichletValue)
+  {
+    const Mesh<2> mesh(unit_box<2>(64));
+    const MeshGeometry<2> geometry(mesh.get_triangulation(), 1);
+    Problem<2> problem;
+    problem.default_material.diffusion = {1e-3, 1e-9};
+    problem.default_material.source = [](const Point<2> &x) { return std::cos(7 * x[0]); };
+    problem.default_boundary = {Condition::robin, 0., 1e20};
+    // Aggregates that include the boundary take twice as many.
+    EXPECT_LE(
+        solve(geometry, problem, element<2>(1), method(SolverMethod::multigrid, 1e-10)).iterations,
+        22U);
+  }
+
+  TEST(MultigridParallel, LowerDegreesGiveASmoothSolutionMostOfItsDigits)
+  {
+    const Mesh<2> mesh(unit_box<2>(24));
+    const MeshGeometry<2> geometry(mesh.get_triangulation(), 1);
+    const Cosines<2> u(1);
+    Manufactured<2> data{u};
+    data.slope = 1;
+    const Solution<2> solution =
+        solve(geometry, data.problem(), element<2>(8), method(SolverMethod::multigrid, 1e-10));
+    // From zero it takes nine.
+    EXPECT_LE(solution.iterations, 4U);
+    EXPECT_LT(*measure<2>(solution, data.exact()).l2_error, 1e-10);
+  }
+
+  TEST(MultigridParallel, ADiffusionMayVaryLittleOrMuchInACell)
+  {
+    const Mesh<3> mesh(shuffled_box<3>(3));
+    const MeshGeometry<3> geometry(mesh.get_triangulation(), 1);
+    for (const double rate : {0.5, 20.})
+    {
+      Problem<3> problem;
+      const auto diffusion = [rate](const Point<3> &x) { return std::exp(rate * x[0]); };
+      problem.default_material.diffusion = {diffusion};
+      problem.default_material.source = diffusion;
+      EXPECT_LE(solve(geometry, problem, element<3>(2), method(SolverMethod::multigrid, 1e-10))
+                    .iterations,
+                rate < 1 ? 11U : 30U);
     }
   }
 

@@ -45,6 +45,7 @@ namespace curvex::internal
     part.tag_sets = tag_sets;
     part.tagged_points = tagged_points;
     part.cells.reserve(indices.size());
+    part.vertices.reserve(std::min(vertices.size(), 4 * indices.size()));
     std::unordered_map<unsigned int, unsigned int> new_first_shift;
     for (const unsigned int index : indices)
     {
@@ -74,9 +75,12 @@ namespace curvex::internal
         part.shifts.insert(part.shifts.end(), first, first + curve.n_shifts);
       curve.first_shift = entry->second;
     }
-    for (const unsigned int index : indices)
-      for (unsigned int v = 0; v < cells[index].n_vertices; ++v)
-        new_vertex[cells[index].vertices[v]] = no_index;
+    if (indices.size() > vertices.size() / 16)
+      std::fill(new_vertex.begin(), new_vertex.end(), no_index);
+    else
+      for (const unsigned int index : indices)
+        for (unsigned int v = 0; v < cells[index].n_vertices; ++v)
+          new_vertex[cells[index].vertices[v]] = no_index;
     return part;
   }
 

@@ -12,7 +12,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace curvex::internal::HWY_NAMESPACE
 {
-  template <unsigned int dim, bool one_tensor, typename Number>
+  template <unsigned int dim, bool one_tensor, bool has_scales, typename Number>
   HWY_INLINE void apply_tensors(const Term<Number> &term, const Number *HWY_RESTRICT data,
                                 Number *HWY_RESTRICT at_points, Prefetcher &prefetcher)
   {
@@ -44,10 +44,18 @@ namespace curvex::internal::HWY_NAMESPACE
         for (unsigned int a = 0; a < dim; ++a)
           in[a] = hn::Load(d, lanes + rows[a] * strip<Number>);
         apply_factored_tensor<dim>(tensors[half], in);
+        if (has_scales)
+        {
+          const Vec<Number> scale = hn::Load(d, data + half * width<Number>);
+#pragma GCC unroll 3
+          for (unsigned int a = 0; a < dim; ++a)
+            in[a] = hn::Mul(scale, in[a]);
+        }
 #pragma GCC unroll 3
         for (unsigned int a = 0; a < dim; ++a)
           hn::Store(in[a], d, lanes + rows[a] * strip<Number>);
       }
+      data += has_scales ? n_lanes : 0;
     }
   }
 
@@ -55,12 +63,15 @@ namespace curvex::internal::HWY_NAMESPACE
   HWY_INLINE void apply_any_tensors(const Term<Number> &term, const Number *data, Number *at_points,
                                     Prefetcher &prefetcher)
   {
-    if (term.dim == 2)
-      term.one_tensor ? apply_tensors<2, true>(term, data, at_points, prefetcher)
-                      : apply_tensors<2, false>(term, data, at_points, prefetcher);
+    if (term.has_scales)
+      term.dim == 2 ? apply_tensors<2, true, true>(term, data, at_points, prefetcher)
+                    : apply_tensors<3, true, true>(term, data, at_points, prefetcher);
+    else if (term.one_tensor)
+      term.dim == 2 ? apply_tensors<2, true, false>(term, data, at_points, prefetcher)
+                    : apply_tensors<3, true, false>(term, data, at_points, prefetcher);
     else
-      term.one_tensor ? apply_tensors<3, true>(term, data, at_points, prefetcher)
-                      : apply_tensors<3, false>(term, data, at_points, prefetcher);
+      term.dim == 2 ? apply_tensors<2, false, false>(term, data, at_points, prefetcher)
+                    : apply_tensors<3, false, false>(term, data, at_points, prefetcher);
   }
 
   template <typename Number>

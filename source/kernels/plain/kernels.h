@@ -47,6 +47,9 @@
  * stores C alone. If the rule is not exact, B takes in the factors sqrt(w_q), to the same end. The
  * values are treated alike. See Term::one_tensor and Term::one_factor.
  *
+ * **Affine cells with a scalar diffusion.** There C_q = s_q C, and a cell stores C and the numbers
+ * s_q. See Term::has_scales.
+ *
  * **Symmetry.** Exchanging vertices 0 and 1 of the simplex permutes its nodes and the points of a
  * symmetric rule, and so does exchanging 2 and 3 in 3D. The derivatives are taken along directions
  * that these reflections keep or reverse (mirror_directions(), which C_q allows for). So each
@@ -235,8 +238,12 @@ namespace curvex::internal
     /** Whether one tensor, or one number, serves all points of a cell. */
     bool one_tensor = false;
     bool one_factor = false;
+    /** With `one_tensor`: whether a row for each point follows the tensor, and multiplies it. */
+    bool has_scales = false;
     /** By batch: the rows of the tensors, then those of the numbers. */
     std::vector<Number, CacheLineAllocator<Number>> data;
+    /** The weights w_q that are in the tensors or the scales; empty if they are in B. */
+    std::vector<double> weights;
 
     unsigned int n_components = 1;
     Coupling coupling = Coupling::none;
@@ -249,7 +256,7 @@ namespace curvex::internal
     }
     unsigned int n_tensor_rows() const
     {
-      return (one_tensor ? 1 : n_gradients) * rows_per_tensor();
+      return (one_tensor ? 1 : n_gradients) * rows_per_tensor() + (has_scales ? n_gradients : 0);
     }
     unsigned int n_data_rows() const { return n_tensor_rows() + (one_factor ? 1 : n_values); }
     const Number *batch(const std::size_t b) const

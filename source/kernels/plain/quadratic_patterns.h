@@ -61,7 +61,7 @@ namespace curvex::internal
     { return std::equal(std::begin(a), std::end(a), std::begin(b), std::end(b)); };
     const FactoredTable<Number> &factors = term.factors;
     return term.dim == Pattern::dim && term.n_gradients == Pattern::n_gradients &&
-           term.n_values == Pattern::n_values && term.one_tensor &&
+           term.n_values == Pattern::n_values && term.one_tensor && !term.has_scales &&
            (term.one_factor || term.n_values == 0) && factors.point_pairs.empty() &&
            equal(factors.node_pairs, Pattern::node_pairs) &&
            equal(factors.node_rows, Pattern::node_rows) &&

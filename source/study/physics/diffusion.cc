@@ -10,14 +10,20 @@ namespace curvex::internal
 {
   namespace
   {
+    /** What a straight cell stores at a point, in units of a tensor. */
     template <int dim>
-    bool has_variable_coefficients(const Problem<dim> &problem)
+    double tensors_per_point(const Problem<dim> &problem)
     {
+      constexpr double one_number = 2. / (dim * (dim + 1));
+      double most = 0;
       for (const auto &entry : problem.materials)
         for (const Field<dim> &diffusion : entry.second.diffusion)
-          if (!diffusion.constant() || !entry.second.reaction.constant())
-            return true;
-      return false;
+        {
+          const double of_diffusion = entry.second.diffusion.size() == 1 ? one_number : 1;
+          most = std::max(most, (diffusion.constant() ? 0 : of_diffusion) +
+                                    (entry.second.reaction.constant() ? 0 : one_number));
+        }
+      return most;
     }
 
     template <int dim>
@@ -25,17 +31,18 @@ namespace curvex::internal
     {
       const ProblemData<dim> data = read_problem<dim>(c.parameters, c.describe_mesh().get_groups());
       const bool has_laws = !data.equation.laws.in_cells.parts.empty();
-      if (!is_axisymmetric(c.parameters) && !has_laws &&
-          !has_variable_coefficients(data.problems[0]))
+      // A tangent has a full block for each pair of components.
+      const double tensors = has_laws                        ? 2.5 * data.components.size()
+                             : is_axisymmetric(c.parameters) ? 1
+                                                             : tensors_per_point(data.problems[0]);
+      if (tensors == 0)
         return 0;
       const Discretization<dim> given =
           read_discretization<dim>(c.parameters, false, c.run->communicator).discretization;
       const auto &rule = given.quadrilateral_rule && c.describe_mesh().n_quadrilaterals() > 0
                              ? given.quadrilateral_rule
                              : given.volume_rule;
-      // A tangent has a full block for each pair of components.
-      return (has_laws ? 2.5 * data.components.size() : 1) *
-             (rule ? rule->size() : size.points_per_cell);
+      return tensors * (rule ? rule->size() : size.points_per_cell);
     }
 
     template <int dim>

@@ -42,9 +42,13 @@ namespace curvex::internal
         if (cell->is_locally_owned())
         {
           double square = 0;
-          for (unsigned int i = 1; i < cell->n_vertices(); ++i)
+          std::array<dealii::Point<dim>, 1 << dim> vertices;
+          for (unsigned int i = 0, n = cell->n_vertices(); i < n; ++i)
+          {
+            vertices[i] = cell->vertex(i);
             for (unsigned int j = 0; j < i; ++j)
-              square = std::max(square, cell->vertex(i).distance_square(cell->vertex(j)));
+              square = std::max(square, vertices[i].distance_square(vertices[j]));
+          }
           sum += std::sqrt(square);
         }
       return dealii::Utilities::MPI::sum(static_cast<double>(sum), communicator_of(triangulation)) /

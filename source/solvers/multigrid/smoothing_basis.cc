@@ -3,7 +3,7 @@
 #include <deal.II/lac/lapack_full_matrix.h>
 #include <deal.II/lac/vector.h>
 
-#include <solvers/smoothing_basis.h>
+#include <solvers/multigrid/smoothing_basis.h>
 
 #include <numeric>
 
@@ -41,21 +41,6 @@ namespace curvex::internal
       return energy;
     }
 
-    FullMatrix<double> inverse_square_root(const FullMatrix<double> &matrix)
-    {
-      // The singular vectors of a positive definite matrix are its eigenvectors.
-      LAPACKFullMatrix<double> decomposition(matrix.m());
-      decomposition = matrix;
-      decomposition.compute_svd();
-      const LAPACKFullMatrix<double> &vectors = decomposition.get_svd_u();
-      FullMatrix<double> scaled(matrix.m()), root(matrix.m());
-      for (unsigned int i = 0; i < matrix.m(); ++i)
-        for (unsigned int k = 0; k < matrix.m(); ++k)
-          scaled(i, k) = vectors(i, k) / std::sqrt(std::sqrt(decomposition.singular_value(k)));
-      scaled.mTmult(root, scaled);
-      return root;
-    }
-
     /** The nodes inside the larger entities that contain the given one. */
     template <int dim>
     std::vector<unsigned int> nodes_around(const NodalBasis<dim> &basis,
@@ -73,6 +58,21 @@ namespace curvex::internal
       return nodes;
     }
   } // namespace
+
+  FullMatrix<double> inverse_square_root(const FullMatrix<double> &matrix)
+  {
+    // The singular vectors of a positive definite matrix are its eigenvectors.
+    LAPACKFullMatrix<double> decomposition(matrix.m());
+    decomposition = matrix;
+    decomposition.compute_svd();
+    const LAPACKFullMatrix<double> &vectors = decomposition.get_svd_u();
+    FullMatrix<double> scaled(matrix.m()), root(matrix.m());
+    for (unsigned int i = 0; i < matrix.m(); ++i)
+      for (unsigned int k = 0; k < matrix.m(); ++k)
+        scaled(i, k) = vectors(i, k) / std::sqrt(std::sqrt(decomposition.singular_value(k)));
+    scaled.mTmult(root, scaled);
+    return root;
+  }
 
   template <int dim>
   FullMatrix<double> smoothing_basis(const NodalBasis<dim> &basis, const double mass_factor,

@@ -1,5 +1,5 @@
-#ifndef CURVEX_SOLVERS_SMOOTHING_BASIS_H
-#define CURVEX_SOLVERS_SMOOTHING_BASIS_H
+#ifndef CURVEX_SOLVERS_MULTIGRID_SMOOTHING_BASIS_H
+#define CURVEX_SOLVERS_MULTIGRID_SMOOTHING_BASIS_H
 
 #include <polynomials/nodal_basis.h>
 
@@ -50,6 +50,9 @@ namespace curvex::internal
   template <int dim>
   dealii::FullMatrix<double> smoothing_basis(const NodalBasis<dim> &basis, double mass_factor,
                                              bool on_nodes);
+
+  /** The symmetric S^(-1/2) of a positive definite matrix. */
+  dealii::FullMatrix<double> inverse_square_root(const dealii::FullMatrix<double> &matrix);
 } // namespace curvex::internal
 
 #endif
