@@ -131,7 +131,10 @@ class Diffusion(EigenvalueTest):
                               0.5), **FREE, "Discretization/Degrees": 6}
         exact = box(1, 1, first=0) + box(2, 1, first=0)
         self.assert_spectrum(self.solve(keys, 7).row(), exact, 1e-7)
-        self.assert_spectrum(self.solve(keys, 1).row(), exact, 1)
+        # A lone zero has no other value to be measured by, and its bar is rounding.
+        alone = self.solve(keys, 1).row()
+        self.assertLessEqual(abs(alone["eigenvalue_1"]), alone["eigenvalue_1_error"])
+        self.assertLess(alone["eigenvalue_1_error"], 1e-26)
 
     def test_negative_eigenvalues_are_the_lowest(self):
         for method in "multigrid", "direct":
