@@ -195,8 +195,8 @@ if __name__ == "__main__":
                         help="try all the peers' methods, not just those known to be the fastest")
     parser.add_argument("--python", default="/usr/bin/python3", help="the one that has DOLFINx")
     parser.add_argument("--repeats", type=int, default=1, help="runs of a case; the best counts")
-    parser.add_argument("--thin-dofs", type=int, default=250000, metavar="DOFS",
-                        help="the size of the problems with thin cells; by default 250000")
+    parser.add_argument("--thin-dofs", type=int, default=125000, metavar="DOFS",
+                        help="the size of the problems with thin cells; by default 125000")
     parser.add_argument("--digits-seconds", type=float, default=20, metavar="SECONDS",
                         help="the time limit of a run of DOLFINx in 'digits'; by default 20")
     arguments = parser.parse_args()
