@@ -348,10 +348,10 @@ namespace curvex::internal
 
     MatrixShare prolongation;
     std::vector<std::vector<double>> ghost_columns, ghost_weights;
+    // By column. Until the layout is known, the aggregates of other ranks follow in any order.
+    std::vector<double> global(n_aggregates);
     const auto smooth = [&](const types::global_dof_index first)
     {
-      // Until the layout is known, the aggregates of other ranks follow in any order.
-      std::vector<double> global(n_aggregates);
       std::iota(global.begin(), global.end(), first);
       std::map<double, int> columns{{-1, no_aggregate}};
       const auto ask_for_aggregates = [&]
@@ -387,16 +387,15 @@ namespace curvex::internal
         std::copy_if(ghost_columns[k].begin(), ghost_columns[k].end(), std::back_inserter(ghosts),
                      [](const double column) { return column >= 0; });
       }
-      ghost_columns.push_back(std::move(global));
       return ghosts;
     };
     const auto partitioner = make_partitioner(n_aggregates, smooth, matrix.communicator());
 
-    const auto local = [&](const double global)
-    { return partitioner->global_to_local(static_cast<types::global_dof_index>(global)); };
+    const auto local = [&](const double index)
+    { return partitioner->global_to_local(static_cast<types::global_dof_index>(index)); };
     for (int &column : prolongation.columns)
-      if (column >= n_aggregates && std::size_t(column) < ghost_columns.back().size())
-        column = local(ghost_columns.back()[column]);
+      if (column >= n_aggregates && std::size_t(column) < global.size())
+        column = local(global[column]);
     for (int i = n_owned; i < n_local; ++i)
       for (unsigned int k = 0; k < n_kept_weights && ghost_columns[k][i - n_owned] >= 0; ++k)
       {

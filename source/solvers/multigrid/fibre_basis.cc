@@ -27,15 +27,6 @@ namespace curvex::internal
       return {points, rule.get_weights()};
     }
 
-    FullMatrix<double> block_of(const FullMatrix<double> &matrix,
-                                const std::vector<unsigned int> &rows,
-                                const std::vector<unsigned int> &columns)
-    {
-      FullMatrix<double> block(rows.size(), columns.size());
-      block.extract_submatrix_from(matrix, rows, columns);
-      return block;
-    }
-
     /** For each vertex, the least one to which the @p strong edges join it. */
     template <int dim>
     std::vector<unsigned int> clusters_of(const CellShape shape, const unsigned int strong)

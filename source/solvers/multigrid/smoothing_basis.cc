@@ -59,6 +59,15 @@ namespace curvex::internal
     }
   } // namespace
 
+  FullMatrix<double> block_of(const FullMatrix<double> &matrix,
+                              const std::vector<unsigned int> &rows,
+                              const std::vector<unsigned int> &columns)
+  {
+    FullMatrix<double> block(rows.size(), columns.size());
+    block.extract_submatrix_from(matrix, rows, columns);
+    return block;
+  }
+
   FullMatrix<double> inverse_square_root(const FullMatrix<double> &matrix)
   {
     // The singular vectors of a positive definite matrix are its eigenvectors.
@@ -79,13 +88,6 @@ namespace curvex::internal
                                      const bool on_nodes)
   {
     const FullMatrix<double> energy = regular_energy(basis, mass_factor, on_nodes);
-    const auto block =
-        [&](const std::vector<unsigned int> &rows, const std::vector<unsigned int> &columns)
-    {
-      FullMatrix<double> result(rows.size(), columns.size());
-      result.extract_submatrix_from(energy, rows, columns);
-      return result;
-    };
 
     FullMatrix<double> change(basis.size(), basis.size());
     const std::vector<Entities> &parts = entities<dim>(basis.shape);
@@ -95,14 +97,14 @@ namespace curvex::internal
         std::vector<unsigned int> own(basis.nodes_per_entity[d]);
         std::iota(own.begin(), own.end(), basis.first_node(d, e));
         const std::vector<unsigned int> around = nodes_around(basis, parts[d][e]);
-        FullMatrix<double> gram = block(own, own), extension(around.size(), own.size());
+        FullMatrix<double> gram = block_of(energy, own, own), extension(around.size(), own.size());
         if (!around.empty())
         {
-          FullMatrix<double> inverse = block(around, around);
+          FullMatrix<double> inverse = block_of(energy, around, around);
           inverse.gauss_jordan();
           inverse *= -1;
-          inverse.mmult(extension, block(around, own));
-          block(own, around).mmult(gram, extension, true);
+          inverse.mmult(extension, block_of(energy, around, own));
+          block_of(energy, own, around).mmult(gram, extension, true);
         }
         const FullMatrix<double> root = inverse_square_root(gram);
         root.scatter_matrix_to(own, own, change);

@@ -51,6 +51,11 @@ namespace curvex::internal
   dealii::FullMatrix<double> smoothing_basis(const NodalBasis<dim> &basis, double mass_factor,
                                              bool on_nodes);
 
+  /** The entries of a matrix in the given rows and columns. */
+  dealii::FullMatrix<double> block_of(const dealii::FullMatrix<double> &matrix,
+                                      const std::vector<unsigned int> &rows,
+                                      const std::vector<unsigned int> &columns);
+
   /** The symmetric S^(-1/2) of a positive definite matrix. */
   dealii::FullMatrix<double> inverse_square_root(const dealii::FullMatrix<double> &matrix);
 } // namespace curvex::internal
